@@ -1,0 +1,126 @@
+"""Default designs: their time, quality and bias."""
+
+import itertools
+import signal
+import time
+
+import numpy as np
+import strew
+from common import assert_latin, header, in_fresh_process, row, run, timed
+from scipy.spatial import cKDTree
+from scipy.stats import qmc
+
+
+def largest_correlation(x):
+    return np.abs(np.corrcoef(x.T) - np.eye(x.shape[1])).max()
+
+
+def default_time():
+    """seconds at the default effort, median of 5"""
+    header("n×d", "seconds", "periodic φ over a random Latin design's")
+    for n, d in [(10, 2), (30, 6), (100, 5), (100, 10), (1000, 10)]:
+        x, seconds = timed(lambda n=n, d=d: strew.design(n, d, rng=1), 5)
+        assert_latin(x)
+        random = strew.design(n, d, method="random", rng=1)
+        ratio = strew.score(x, "phi", periodic=True) / strew.score(random, "phi", periodic=True)
+        row(f"{n}×{d}", seconds, ratio)
+
+
+def default_quality():
+    """the worst of 10 seeds"""
+    header("n×d", "largest correlation", "periodic φ over that of criterion='phi'")
+    for n, d in [(30, 6), (64, 4), (100, 10)]:
+        designs = [strew.design(n, d, rng=seed) for seed in range(10)]
+        plain = [strew.design(n, d, criterion="phi", rng=seed) for seed in range(10)]
+        phi = np.array(
+            [[strew.score(x, "phi", periodic=True) for x in xs] for xs in (designs, plain)]
+        )
+        row(f"{n}×{d}", max(map(largest_correlation, designs)), f"{np.max(phi[0] / phi[1]):.4f}")
+    options = {"criterion": "audze_eglajs", "periodic": False}
+    energies = [
+        strew.score(strew.design(30, 6, rng=s, **options), **options) / 900 for s in range(20)
+    ]
+    print(
+        f"\nAudze-Eglājs at 30×6, 20 seeds: median {np.median(energies):.5f}, worst {max(energies):.5f}"
+    )
+
+
+def large():
+    """in a fresh process"""
+    header("n×d", "seconds", "peak MB", "smallest periodic distance · n^(1/d)")
+    for n, d in [(100_000, 5), (77_777, 7), (1_000_000, 3)]:
+        x, seconds, megabytes = in_fresh_process(f"strew.design({n}, {d}, rng=1)")
+        assert_latin(x)
+        nearest = cKDTree(x, boxsize=1).query(x, 2, workers=-1)[0][:, 1].min()
+        row(f"{n}×{d}", seconds, megabytes, nearest * n ** (1 / d))
+
+
+def discrepancy():
+    """score at 4000×5 beside SciPy's default call and its call on all cores"""
+    x = np.random.default_rng(1).random((4000, 5))
+    header("kind", "seconds", "times faster", "than workers=-1", "difference")
+    for kind in ["CD", "WD", "MD", "L2-star"]:
+        theirs, one = timed(lambda kind=kind: qmc.discrepancy(x, method=kind), 3)
+        _, every = timed(lambda kind=kind: qmc.discrepancy(x, method=kind, workers=-1), 3)
+        value, seconds = timed(lambda kind=kind: strew.score(x, strew.Discrepancy(kind)), 15)
+        row(kind, seconds, one / seconds, every / seconds, abs(value - theirs))
+
+
+def bias():
+    """mean error ± its standard error, in standard deviations of the model; 1000 jittered designs"""
+    models = {  # of one factor, with mean 1 and the given mean square
+        "central bump": (lambda x: 1.5 - 6 * (x - 0.5) ** 2, 1.2),
+        "Sobol' g": (lambda x: np.abs(4 * x - 2), 4 / 3),
+        "monotone": (lambda x: 0.5 + x, 13 / 12),
+    }
+    kinds = {
+        "balanced": {},
+        "phi": {"criterion": "phi"},
+        "box phi": {"criterion": "phi", "periodic": False},
+    }
+    header("n×d", "design", *models, "spread of cell frequencies")
+    for (n, d), (name, options) in itertools.product([(9, 2), (32, 2), (30, 6)], kinds.items()):
+        xs = np.array(
+            [strew.design(n, d, jitter=True, effort=0.1, rng=s, **options) for s in range(1000)]
+        )
+        cells = []
+        for factor, square in models.values():
+            errors = (factor(xs).prod(axis=2).mean(axis=1) - 1) / np.sqrt(square**d - 1)
+            cells.append(f"{errors.mean():+.4f} ± {errors.std() / np.sqrt(len(xs)):.4f}")
+        counts = np.histogram2d(xs[..., 0].ravel(), xs[..., 1].ravel(), n, [[0, 1], [0, 1]])[0]
+        by_chance = np.sqrt((n - 1) / len(xs))
+        row(
+            f"{n}×{d}",
+            name,
+            *cells,
+            f"{counts.std() / counts.mean():.2f} (chance: {by_chance:.2f})",
+        )
+
+
+def ctrl_c():
+    """the longest delay, over signals sent at several moments"""
+    cloud = np.random.default_rng(1).random((1_000_000, 5))
+    calls = {
+        "design 1000×10": lambda: strew.design(1000, 10, effort=100),
+        "design 10⁶×3": lambda: strew.design(10**6, 3, effort=100),
+        "annealing 10⁶×3": lambda: strew.design(10**6, 3, method="annealing"),
+        "columnwise": lambda: strew.design(1000, 3, method="columnwise"),
+        "genetic": lambda: strew.design(1000, 3, method="genetic"),
+        "score": lambda: strew.score(cloud, "phi", periodic=True),
+    }
+    signal.signal(signal.SIGALRM, signal.default_int_handler)
+    header("call", "seconds")
+    for name, call in calls.items():
+        delays = []
+        for moment in (0.05, 0.3, 0.8, 1.7):
+            start = time.perf_counter()
+            signal.setitimer(signal.ITIMER_REAL, moment)
+            try:
+                call()
+            except KeyboardInterrupt:
+                delays.append(time.perf_counter() - start - moment)
+        row(name, max(delays))
+
+
+if __name__ == "__main__":
+    run(default_time, default_quality, large, discrepancy, bias, ctrl_c)

@@ -1,0 +1,43 @@
+# Settings that all of strew's own targets share, and the builds of the vector kernels.
+
+# GCC and Clang on x86-64 get AVX2 and AVX-512 kernels beside the baseline.
+include(CheckCXXSourceCompiles)
+check_cxx_source_compiles([[
+  #if !defined(__x86_64__) || !defined(__GNUC__)
+  #error
+  #endif
+  int main() { return __builtin_cpu_supports("avx512f"); }
+]] STREW_X86_KERNELS)
+
+function(strew_configure target)
+  target_include_directories(${target} PRIVATE
+    ${PROJECT_SOURCE_DIR}/cpp/src ${PROJECT_SOURCE_DIR}/cpp/include)
+  set_target_properties(${target} PROPERTIES
+    CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
+  if(STREW_X86_KERNELS)
+    target_compile_definitions(${target} PRIVATE STREW_X86_KERNELS)
+  endif()
+  if(MSVC)
+    target_compile_options(${target} PRIVATE /fp:precise /utf-8)
+  else()
+    # A fused multiply-add rounds differently, and results must not depend on the processor.
+    target_compile_options(${target} PRIVATE $<$<COMPILE_LANGUAGE:CXX>:
+      -ffp-contract=off -fno-math-errno -Wall -Wextra $<$<BOOL:${STREW_WERROR}>:-Werror>>)
+  endif()
+endfunction()
+
+function(strew_add_kernels library)
+  set(levels baseline)
+  if(STREW_X86_KERNELS)
+    list(APPEND levels avx2 avx512)
+  endif()
+  set(flags_avx2 -mavx2)
+  set(flags_avx512 -mavx512f -mavx512dq -mavx512vl -mavx512bw -mprefer-vector-width=512)
+  foreach(level IN LISTS levels)
+    add_library(strew_${level} OBJECT ${ARGN})
+    strew_configure(strew_${level})
+    target_compile_definitions(strew_${level} PRIVATE STREW_ISA=${level})
+    target_compile_options(strew_${level} PRIVATE ${flags_${level}})
+    target_sources(${library} PRIVATE $<TARGET_OBJECTS:strew_${level}>)
+  endforeach()
+endfunction()

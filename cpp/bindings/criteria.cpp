@@ -1,0 +1,31 @@
+#include "bindings.hpp"
+#include "core/check.hpp"
+#include "criteria/objective.hpp"
+
+namespace strew::bindings {
+
+Criterion to_criterion(const py::dict& settings) {
+    Criterion criterion;
+    read(settings, "name", criterion.name);
+    read(settings, "p", criterion.p);
+    read(settings, "norm", criterion.norm);
+    read(settings, "weight", criterion.weight);
+    return criterion;
+}
+
+void register_criteria(py::module_& module) {
+    module.def("criterion_names", &detail::criterion_names);
+    module.def("check_size", &detail::check_size);
+    module.def("check_criterion", [](const py::dict& criterion) {
+        detail::make_objective(to_criterion(criterion), {false, false});
+    });
+    module.def("score", [](const Array& array, const py::dict& settings,
+                           const std::vector<bool>& periodic, std::optional<int> threads) {
+        const Points x = to_points(array);
+        const Criterion criterion = to_criterion(settings);
+        const Execution execution = to_execution(threads);
+        return without_gil([&] { return score(x, criterion, periodic, execution); });
+    });
+}
+
+}  // namespace strew::bindings

@@ -1,0 +1,121 @@
+#include "strew/design.hpp"
+
+#include "bindings.hpp"
+#include "design/job.hpp"
+
+namespace strew::bindings {
+namespace {
+
+Method to_method(const py::dict& settings) {
+    Method method;
+    read(settings, "name", method.name);
+    if (method.name == "annealing") {
+        read(settings, "acceptance", method.annealing.acceptance);
+        read(settings, "partner", method.annealing.partner);
+        read(settings, "moves", method.annealing.moves);
+        read(settings, "initial_temperature", method.annealing.initial_temperature);
+        read(settings, "final_temperature", method.annealing.final_temperature);
+        read(settings, "steps", method.annealing.steps);
+    } else if (method.name == "columnwise") {
+        read(settings, "tolerance", method.columnwise.tolerance);
+    } else if (method.name == "genetic") {
+        read(settings, "population", method.genetic.population);
+        read(settings, "mutation", method.genetic.mutation);
+        read(settings, "interval", method.genetic.interval);
+        read(settings, "tolerance", method.genetic.tolerance);
+    }
+    return method;
+}
+
+/// The arguments of design() or optimize(), from one dict that can be sent to another process.
+struct Call {
+    Call(const py::dict& call, py::handle progress) {
+        static_cast<Execution&>(options) =
+            to_execution(call["threads"].cast<std::optional<int>>(), progress);
+        options.criterion = to_criterion(call["criterion"]);
+        options.periodic = call["periodic"].cast<std::vector<bool>>();
+        options.method = to_method(call["method"]);
+        read(call, "latin", options.latin);
+        read(call, "jitter", options.jitter);
+        read(call, "effort", options.effort);
+        read(call, "time_limit", options.time_limit);
+        read(call, "restarts", options.restarts);
+        read(call, "rng", options.rng);
+        read(call, "device", options.device);
+        read(call, "n", n);
+        read(call, "d", d);
+        if (call.contains("x")) start = to_points(call["x"].cast<Array>());
+    }
+
+    template <class Work>
+    auto with_job(const Work& work) const {
+        return without_gil([&] {
+            detail::Watch watch(options);
+            return work(start ? detail::Job(*start, options, watch)
+                              : detail::Job(n, d, options, watch));
+        });
+    }
+
+    Options options;
+    std::int64_t n = 0;
+    std::int64_t d = 0;
+    std::optional<Points> start;
+};
+
+py::tuple to_tuple(detail::Outcome outcome) {
+    py::object score = py::none();
+    if (outcome.score) score = py::make_tuple(outcome.score->value, outcome.score->ties);
+    return py::make_tuple(to_array(std::move(outcome.x)), outcome.method, outcome.stop_reason,
+                          outcome.history, score);
+}
+
+detail::Outcome to_outcome(const py::tuple& tuple) {
+    detail::Outcome outcome{to_points(tuple[0].cast<Array>()), tuple[1].cast<std::string>(),
+                            tuple[2].cast<std::string>(), tuple[3].cast<std::vector<double>>()};
+    if (const auto score = tuple[4].cast<std::optional<std::pair<double, double>>>()) {
+        outcome.score = {score->first, score->second};
+    }
+    return outcome;
+}
+
+/// Runs every restart here, unless their outcomes are given.
+py::tuple solve(const py::dict& arguments, const py::object& progress,
+                const std::vector<py::tuple>& given) {
+    const Call call(arguments, progress);
+    std::vector<detail::Outcome> outcomes;
+    outcomes.reserve(given.size());
+    for (const auto& tuple : given) outcomes.push_back(to_outcome(tuple));
+    Result result = call.with_job([&](const detail::Job& job) {
+        auto best = outcomes.empty() ? job.run() : job.best_of(std::move(outcomes));
+        if (call.start) return job.finish_optimize(std::move(best));
+        return Result{job.finish_design(std::move(best)), 0, {}, {}, {}};
+    });
+    return py::make_tuple(to_array(std::move(result.x)), result.value, to_array(result.history),
+                          result.method, result.stop_reason);
+}
+
+}  // namespace
+
+void register_design(py::module_& module) {
+    module.def("method_names", &detail::method_names);
+    module.def("check_method",
+               [](const py::dict& method) { detail::check_settings(to_method(method)); });
+    module.def("solve", &solve);
+    module.def("count_restarts", [](const py::dict& arguments) {
+        return Call(arguments, py::none()).with_job([](const detail::Job& job) {
+            return job.restarts();
+        });
+    });
+    module.def("run_restarts", [](const py::dict& arguments, std::size_t first, std::size_t count) {
+        const Call call(arguments, py::none());
+        return to_tuple(
+            call.with_job([&](const detail::Job& job) { return job.run(first, count); }));
+    });
+    module.def("latinize", [](const Array& array) {
+        const Points x = to_points(array);
+        const Execution execution = to_execution({});
+        return to_array(without_gil([&] { return latinize(x, execution); }));
+    });
+}
+
+}  // namespace strew::bindings

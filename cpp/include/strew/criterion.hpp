@@ -1,0 +1,29 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <utility>
+
+#include "strew/execution.hpp"
+#include "strew/periodic.hpp"
+#include "strew/points.hpp"
+
+namespace strew {
+
+/// A criterion by name, with its parameters. Setting one that it does not take is an error.
+struct Criterion {
+    Criterion(std::string criterion_name) : name(std::move(criterion_name)) {}
+    Criterion(const char* criterion_name = "balanced") : name(criterion_name) {}
+
+    std::string name;
+    std::optional<double> p;       ///< "balanced", "phi": the exponent; d + 1 if unset
+    std::optional<double> norm;    ///< "phi", "maximin": 1, 2 or infinity; 2 if unset
+    std::optional<double> weight;  ///< "balanced": the correlation penalty; 3 if unset
+};
+
+/// The value of a criterion for the design `x`.
+/// Throws std::invalid_argument for bad input and where the value is undefined.
+double score(const Points& x, const Criterion& criterion, const Periodic& periodic,
+             const Execution& execution = Execution());
+
+}  // namespace strew

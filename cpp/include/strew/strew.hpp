@@ -1,0 +1,8 @@
+#pragma once
+
+#include "strew/criterion.hpp"
+#include "strew/design.hpp"
+#include "strew/execution.hpp"
+#include "strew/method.hpp"
+#include "strew/periodic.hpp"
+#include "strew/points.hpp"

@@ -1,0 +1,125 @@
+#include "core/latin.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/check.hpp"
+#include "strew/design.hpp"
+
+namespace strew {
+namespace detail {
+namespace {
+
+// Wide enough for values that were stored in single precision.
+constexpr double edge_tolerance = 6e-8;
+// A step that may miss the cache, in the units of Budget.
+constexpr double scattered_step = 20;
+
+}  // namespace
+
+std::vector<std::uint32_t> rows_by_value(const Points& x, std::size_t k, Watch& watch) {
+    // A bucket for each cell sorts a Latin column in linear time.
+    const std::size_t n = x.rows();
+    Pacer pacer(watch);
+    std::vector<std::uint32_t> cell(n);
+    std::vector<std::uint32_t> end(n + 1);
+    for (std::size_t i = 0; i < n; ++i) {
+        const auto index = static_cast<std::size_t>(x(i, k) * static_cast<double>(n));
+        cell[i] = static_cast<std::uint32_t>(std::min(index, n - 1));
+        ++end[cell[i] + 1];
+        pacer.tick(scattered_step);
+    }
+    std::partial_sum(end.begin(), end.end(), end.begin());
+    std::vector<std::uint32_t> rows(n);
+    for (std::size_t i = 0; i < n; ++i) {
+        rows[end[cell[i]]++] = static_cast<std::uint32_t>(i);
+        pacer.tick(scattered_step);
+    }
+    for (std::size_t c = 0, begin = 0; c < n; begin = end[c++]) {
+        if (end[c] - begin < 2) continue;
+        std::sort(rows.data() + begin, rows.data() + end[c], [&](std::uint32_t a, std::uint32_t b) {
+            pacer.tick(scattered_step);
+            return std::pair(x(a, k), a) < std::pair(x(b, k), b);
+        });
+    }
+    return rows;
+}
+
+Points random_latin(std::size_t n, std::size_t d, Random& random, Watch& watch) {
+    Points x(n, d);
+    Pacer pacer(watch);
+    for (std::size_t i = 0; i < n; ++i) {
+        std::fill_n(x.row(i), d, cell_center(i, n));
+        pacer.tick(static_cast<double>(d));
+    }
+    shuffle_columns(x, random, watch);
+    return x;
+}
+
+bool is_latin(const Points& x, Watch& watch) {
+    const std::size_t n = x.rows();
+    const double slack = 0.5 / static_cast<double>(n) + edge_tolerance;
+    for (std::size_t k = 0; k < x.cols(); ++k) {
+        const auto rows = rows_by_value(x, k, watch);
+        for (std::size_t rank = 0; rank < n; ++rank) {
+            if (std::abs(x(rows[rank], k) - cell_center(rank, n)) > slack) return false;
+        }
+        watch.poll();
+    }
+    return true;
+}
+
+Points centered(const Points& x, Watch& watch) {
+    Points result(x.rows(), x.cols());
+    for (std::size_t k = 0; k < x.cols(); ++k) {
+        const auto rows = rows_by_value(x, k, watch);
+        for (std::size_t rank = 0; rank < rows.size(); ++rank) {
+            result(rows[rank], k) = cell_center(rank, rows.size());
+        }
+        watch.poll();
+    }
+    return result;
+}
+
+void jitter(Points& x, Random& random, Watch& watch) {
+    const auto n = static_cast<double>(x.rows());
+    // Just short of the whole cell, so that rounding never puts a value on an edge.
+    const double span = 1 / n - 1e-15;
+    Pacer pacer(watch);
+    for (std::size_t at = 0; at < x.size(); ++at) {
+        x.data()[at] += (random.uniform() - 0.5) * span;
+        pacer.tick(3);
+    }
+}
+
+Points reordered_like(const Points& values, const Points& order, Watch& watch) {
+    Points result(values.rows(), values.cols());
+    for (std::size_t k = 0; k < values.cols(); ++k) {
+        const auto from = rows_by_value(values, k, watch);
+        const auto to = rows_by_value(order, k, watch);
+        for (std::size_t rank = 0; rank < to.size(); ++rank) {
+            result(to[rank], k) = values(from[rank], k);
+        }
+        watch.poll();
+    }
+    return result;
+}
+
+void shuffle_columns(Points& x, Random& random, Watch& watch) {
+    Pacer pacer(watch);
+    for (std::size_t i = x.rows(); i > 1; --i) {
+        for (std::size_t k = 0; k < x.cols(); ++k) std::swap(x(i - 1, k), x(random.below(i), k));
+        pacer.tick(scattered_step * static_cast<double>(x.cols()));
+    }
+}
+
+}  // namespace detail
+
+Points latinize(const Points& x, const Execution& execution) {
+    detail::check_design(x);
+    detail::Watch watch(execution);
+    return detail::centered(x, watch);
+}
+
+}  // namespace strew

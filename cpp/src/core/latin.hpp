@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "core/random.hpp"
+#include "core/watch.hpp"
+#include "strew/points.hpp"
+
+namespace strew::detail {
+
+inline double cell_center(std::size_t cell, std::size_t n) {
+    return (static_cast<double>(cell) + 0.5) / static_cast<double>(n);
+}
+
+/// The rows in rising order of column `k`; equal values keep their row order.
+std::vector<std::uint32_t> rows_by_value(const Points& x, std::size_t k, Watch& watch);
+
+Points random_latin(std::size_t n, std::size_t d, Random& random, Watch& watch);
+
+/// Whether each column has a value in each cell. A value on an edge counts for either side.
+bool is_latin(const Points& x, Watch& watch);
+
+/// Each value at the centre of the cell of its rank.
+Points centered(const Points& x, Watch& watch);
+
+/// Moves each value from the centre of its cell to a random place inside it.
+void jitter(Points& x, Random& random, Watch& watch);
+
+/// The columns of `values`, each in the order of the same column of `order`.
+Points reordered_like(const Points& values, const Points& order, Watch& watch);
+
+/// Puts each column in a random order.
+void shuffle_columns(Points& x, Random& random, Watch& watch);
+
+}  // namespace strew::detail

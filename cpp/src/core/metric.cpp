@@ -1,0 +1,42 @@
+#include "core/metric.hpp"
+
+#include "core/check.hpp"
+#include "strew/periodic.hpp"
+
+namespace strew {
+
+std::vector<bool> Periodic::axes(std::size_t d) const {
+    if (same_for_all_) return std::vector<bool>(d, axes_[0]);
+    if (axes_.size() != d) {
+        detail::refuse("periodic must have one entry for each of the ", d, " axes, got ",
+                       axes_.size());
+    }
+    return axes_;
+}
+
+namespace detail {
+
+double Metric::ball_radius(double volume) const {
+    const auto dimensions = static_cast<double>(d());
+    double log_unit_volume = dimensions * std::log(2.0);
+    if (fold == Fold::sum) {
+        for (std::size_t k = 2; k <= d(); ++k) log_unit_volume -= std::log(k);
+    } else if (fold == Fold::sum_of_squares) {
+        // V(k) = V(k - 2) 2 pi / k; std::lgamma writes a global and so is not thread-safe.
+        log_unit_volume = d() % 2 == 1 ? std::log(2.0) : 0.0;
+        for (std::size_t k = 2 + d() % 2; k <= d(); k += 2) {
+            log_unit_volume += std::log(2 * std::acos(-1.0) / static_cast<double>(k));
+        }
+    }
+    return std::exp((std::log(volume) - log_unit_volume) / dimensions);
+}
+
+Fold fold_of_norm(std::optional<double> norm) {
+    if (!norm || *norm == 2) return Fold::sum_of_squares;
+    if (*norm == 1) return Fold::sum;
+    if (std::isinf(*norm) && *norm > 0) return Fold::maximum;
+    refuse("norm must be 1, 2 or inf, got ", *norm);
+}
+
+}  // namespace detail
+}  // namespace strew

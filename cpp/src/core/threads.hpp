@@ -1,0 +1,30 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <optional>
+#include <string>
+
+#include "core/watch.hpp"
+
+namespace strew::detail {
+
+/// The threads that a loop started here would get: one inside another parallel loop.
+int usable_threads(std::optional<int> requested);
+
+/// The CPUs that this process's control groups allow, rounded up; nothing if there is no quota.
+/// `root` is put before /proc and /sys.
+std::optional<int> cgroup_cpu_quota(const std::string& root = "");
+
+/// Runs body(task, thread) for each task in [0, tasks), where thread < watch.threads().
+/// `work` is the estimated total in the units of Budget; small jobs stay on the calling thread.
+/// Results must depend on the task alone. The first exception stops the rest and is rethrown.
+void parallel_for(std::size_t tasks, double work, Watch& watch,
+                  const std::function<void(std::size_t, std::size_t)>& body);
+
+/// Splits [0, count) into runs that depend on `count` and `work` alone, and runs
+/// body(begin, end) for each as parallel_for does. Each run is short enough to poll between.
+void parallel_ranges(std::size_t count, double work, Watch& watch,
+                     const std::function<void(std::size_t, std::size_t)>& body);
+
+}  // namespace strew::detail

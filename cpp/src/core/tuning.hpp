@@ -1,0 +1,72 @@
+#pragma once
+
+// The measured constants of the swap engine. Each was scanned over sizes from 15 x 3 to 1,000 x 10
+// at a fixed count of moves. Their optima are broad: a factor of two costs about 0.1%.
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+
+#include "core/metric.hpp"
+
+namespace strew::detail::tuning {
+
+/// Annealing ignores pairs whose term is this many times smaller than a near neighbour's...
+inline constexpr double cutoff_ratio = 300;
+/// ...and all but this many nearest points.
+inline double cutoff_neighbours(std::size_t d) { return 8 * static_cast<double>(d * d); }
+
+/// The steepest power at which annealing does well from a random start.
+inline double mild_power(std::size_t d) { return static_cast<double>(d) + 11; }
+/// The last power that stands in for maximin.
+inline double maximin_power(std::size_t d) { return 4 * mild_power(d); }
+
+/// Stage temperatures are multiples of this share of the sum's mean part in one row.
+inline constexpr double row_temperature = 0.06;
+
+inline double power_temperature(std::size_t n, const Metric& metric, double p) {
+    const auto d = static_cast<double>(metric.d());
+    const double steepness = p / (d + 1);
+    // Small designs freeze into good arrangements while still hot; large ones need only relax.
+    const double size = std::max(0.15, 40 * std::pow(static_cast<double>(n) * d, -0.75));
+    const double walls = metric.any_periodic() ? 1.5 : 1;
+    return row_temperature * size * walls * steepness * std::min(steepness, 3.0) / p;
+}
+
+inline double maxpro_temperature(std::size_t d) {
+    return 9 * row_temperature / static_cast<double>(d);
+}
+
+/// In many dimensions most of a discrepancy is its diagonal, which swaps hardly change.
+inline double discrepancy_temperature(std::size_t d, bool star) {
+    const auto dimensions = static_cast<double>(d);
+    const double diagonal =
+        (1 + std::pow(dimensions / 6, 2.5)) * (star ? 1 + std::pow(dimensions / 9, 4) : 1);
+    return 3 * row_temperature / diagonal;
+}
+
+inline constexpr double correlation_temperature = 2.5;
+
+/// A run's first and last temperatures, as multiples of its stage's.
+struct Cooling {
+    double hot;
+    double cold;
+};
+
+/// A short run has no time to recover from heat.
+inline Cooling cooling(double moves_per_value) {
+    const double hot = std::clamp(std::sqrt(moves_per_value / 100), 0.01, 1.0);
+    return {hot, hot / 12};
+}
+
+/// The last share of a run takes only improvements.
+inline constexpr double quench_share = 0.02;
+
+/// Trials that keep one row and column reuse its distances, but gain less than fresh ones.
+inline constexpr std::size_t trials_per_hold = 3;
+/// The window of partners' ranks adapts to keep this share of trials accepted...
+inline constexpr double acceptance = 0.27;
+/// ...and stays at least this wide.
+inline constexpr double least_window = 2;
+
+}  // namespace strew::detail::tuning

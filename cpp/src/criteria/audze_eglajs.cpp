@@ -1,0 +1,10 @@
+#include "criteria/phi.hpp"
+
+namespace strew::detail {
+
+/// The sum over pairs of L^-2: Liefvendahl and Stocki's (2006) force criterion, eq. 3.
+std::unique_ptr<Objective> make_audze_eglajs(const Criterion& /*criterion*/, Metric metric) {
+    return std::make_unique<InversePower>(std::move(metric), 2, 1);
+}
+
+}  // namespace strew::detail

@@ -1,0 +1,74 @@
+#include "criteria/correlation.hpp"
+#include "criteria/phi.hpp"
+
+namespace strew::detail {
+namespace {
+
+class PenalisedState final : public SwapState {
+public:
+    PenalisedState(SwapSubject subject, std::unique_ptr<SwapState> phi, double penalty)
+        : phi_(std::move(phi)), squares_(subject), penalty_(penalty) {}
+
+    double loss() const override { return phi_->loss() + penalty_ * squares_.sum(); }
+    double trial(const Swap& swap) override {
+        return penalty_ * squares_.change(swap) + phi_->trial(swap);
+    }
+    void commit(const Swap& swap) override {
+        phi_->commit(swap);
+        squares_.commit(swap);
+    }
+
+private:
+    std::unique_ptr<SwapState> phi_;
+    CorrelationSum squares_;
+    double penalty_;
+};
+
+/// phi_p * exp(weight * the sum of squared column correlations / (d p)).
+class Balanced final : public InversePower {
+public:
+    Balanced(Metric metric, double p, double weight)
+        : InversePower(std::move(metric), p, p),
+          penalty_(weight / (static_cast<double>(d()) * p)) {}
+
+    Score score(const Points& x, Watch& watch) const override {
+        const double phi = InversePower::score(x, watch).value;
+        return {phi * std::exp(penalty_ * squared_correlations(x, watch))};
+    }
+    Work work(std::size_t n) const override {
+        const Work phi = InversePower::work(n);
+        const double matrix = correlation_work(n, d());
+        return {phi.score + matrix, phi.setup + matrix,
+                phi.trial + 10 + 2 * static_cast<double>(d())};
+    }
+    std::unique_ptr<SwapState> swap_state(SwapSubject subject) const override {
+        return std::make_unique<PenalisedState>(subject, InversePower::swap_state(subject),
+                                                penalty_);
+    }
+    std::vector<Stage> annealing_stages(std::size_t n) const override {
+        auto stages = InversePower::annealing_stages(n);
+        for (auto& stage : stages) {
+            stage.state = [phi = stage.state, this](SwapSubject subject) {
+                return std::make_unique<PenalisedState>(subject, phi(subject), penalty_);
+            };
+        }
+        return stages;
+    }
+    LatticeGoal lattice_goal() const override {
+        LatticeGoal goal = InversePower::lattice_goal();
+        goal.correlation_penalty = penalty_;
+        return goal;
+    }
+
+private:
+    double penalty_;
+};
+
+}  // namespace
+
+std::unique_ptr<Objective> make_balanced(const Criterion& criterion, Metric metric) {
+    const double p = exponent_or_default(criterion, metric);
+    return std::make_unique<Balanced>(std::move(metric), p, criterion.weight.value_or(3));
+}
+
+}  // namespace strew::detail

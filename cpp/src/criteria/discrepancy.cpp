@@ -1,0 +1,239 @@
+#include <algorithm>
+
+#include "core/blocks.hpp"
+#include "core/threads.hpp"
+#include "core/tuning.hpp"
+#include "criteria/discrepancy_kernels.hpp"
+#include "criteria/objective.hpp"
+
+namespace strew::detail {
+namespace {
+
+/// Each L2 discrepancy (Hickernell 1998; Zhou, Fang and Ning 2013), squared, is
+///     mean^d - 2/n sum_i prod_k h(x_ik) + 1/n^2 sum_ij prod_k g(x_ik, x_jk),
+/// with g as in ProductView, h its mean over one argument, and `mean` its mean over both.
+struct Form {
+    double constant;  ///< u(x) = constant + slope |x - pivot|
+    double slope;
+    double pivot;
+    double linear;
+    double quadratic;
+
+    double u(double x) const { return constant + slope * std::abs(x - pivot); }
+    double mean_u() const { return constant + slope * (0.5 - pivot * (1 - pivot)); }
+    double h(double x) const {
+        const double inner = x * (1 - x);
+        return u(x) + mean_u() + linear * (0.5 - inner) + quadratic * (1.0 / 3 - inner);
+    }
+    double mean() const { return 2 * mean_u() + linear / 3 + quadratic / 6; }
+
+    /// The same with a mean of 1, so that long products stay in range.
+    Form normalised() const {
+        const double m = mean();
+        return {constant / m, slope / m, pivot, linear / m, quadratic / m};
+    }
+};
+
+Form form_named(const std::string& name) {
+    if (name == "centered_l2") return {0.5, 0.5, 0.5, -0.5, 0};
+    if (name == "wraparound_l2") return {0.75, 0, 0, -1, 1};
+    if (name == "mixture_l2") return {15.0 / 16, -0.25, 0.5, -0.75, 0.5};
+    return {0.5, -0.5, 0, -0.5, 0};
+}
+
+template <class Real>
+class ProductBlocks {
+public:
+    ProductBlocks(const Points& x, const Form& form)
+        : form_(form),
+          d_(x.cols()),
+          coordinates_(blocks_for(x.rows()) * lanes * d_),
+          offsets_(coordinates_.size()) {
+        for (std::size_t i = 0; i < x.rows(); ++i) {
+            for (std::size_t k = 0; k < d_; ++k) set(i, k, x(i, k));
+        }
+    }
+
+    ProductCoordinate<Real> coordinate(double value) const {
+        return {static_cast<Real>(value), static_cast<Real>(form_.u(value))};
+    }
+    void set(std::size_t i, std::size_t k, double value) {
+        const auto both = coordinate(value);
+        coordinates_[block_index(i, k, d_)] = both.value;
+        offsets_[block_index(i, k, d_)] = both.offset;
+    }
+    ProductView<Real> view() const {
+        return {coordinates_.data(), offsets_.data(), d_, static_cast<Real>(form_.linear),
+                static_cast<Real>(form_.quadratic)};
+    }
+
+private:
+    Form form_;
+    std::size_t d_;
+    Buffer<Real> coordinates_;
+    Buffer<Real> offsets_;
+};
+
+/// The products of one row with itself and with the uniform distribution.
+struct OwnProducts {
+    double g = 1;
+    double h = 1;
+
+    OwnProducts(const Form& form, const double* row, std::size_t d, std::size_t skipped) {
+        for (std::size_t k = 0; k < d; ++k) {
+            g *= k == skipped ? 1 : 2 * form.u(row[k]);
+            h *= k == skipped ? 1 : form.h(row[k]);
+        }
+    }
+};
+
+Work discrepancy_work(std::size_t n, std::size_t d, bool single_precision) {
+    const auto dimensions = static_cast<double>(d);
+    const double row = static_cast<double>(blocks_for(n)) * (4.5 * dimensions + 6);
+    const double score = static_cast<double>(n) * (row + 10 * dimensions);
+    return {score, score, 160 + 10 * dimensions + row * (single_precision ? 1 : 2)};
+}
+
+double squared_discrepancy(const Points& x, const Form& form, Watch& watch) {
+    const auto& kernels = discrepancy_kernels<double>();
+    const std::size_t d = x.cols();
+    const auto n = static_cast<double>(x.rows());
+    const ProductBlocks<double> blocks(x, form);
+    const double whole = std::pow(form.mean(), d);
+    // Each row's share of all three terms, so that what is added up is already small.
+    std::vector<double> shares(x.rows());
+    parallel_ranges(x.rows(), discrepancy_work(x.rows(), d, false).score, watch,
+                    [&](std::size_t begin, std::size_t end) {
+                        Buffer<double> products(blocks_for(end) * lanes);
+                        for (std::size_t i = begin; i < end; ++i) {
+                            const std::size_t count = blocks_for(i) * lanes;
+                            kernels.products(blocks.view(), blocks_for(i), i, d, products.data());
+                            std::fill(products.data() + i, products.data() + count, 0.0);
+                            const OwnProducts own(form, x.row(i), d, d);
+                            const double pairs = kernels.sum(products.data(), count) -
+                                                 whole * static_cast<double>(i);
+                            shares[i] = (2 * pairs + (own.g - whole)) / n - 2 * (own.h - whole);
+                        }
+                    });
+    const double sum = std::accumulate(shares.begin(), shares.end(), 0.0) / n;
+    return std::isnan(sum) ? infinite<double> : std::max(sum, 0.0);  // NaN comes from overflow
+}
+
+template <class Real>
+class DiscrepancyState final : public SwapState {
+public:
+    DiscrepancyState(SwapSubject subject, const Form& form, double root)
+        : x_(subject.x),
+          watch_(subject.watch),
+          form_(form.normalised()),
+          log_unit_(static_cast<double>(x_.cols()) * std::log(form.mean())),
+          inverse_root_(1 / root),
+          blocks_(x_, form_),
+          weights_(blocks_for(x_.rows()) * lanes),
+          rest_a_(weights_.size()),
+          rest_b_(weights_.size()),
+          own_a_(form_, nullptr, 0, 0) {
+        std::fill_n(weights_.begin(), x_.rows(), Real{1});
+        sum_afresh();
+    }
+
+    double loss() const override { return (std::log(sum_) + log_unit_) * inverse_root_; }
+
+    double trial(const Swap& swap) override {
+        const std::size_t k = swap.column;
+        const std::size_t count = weights_.size() / lanes;
+        if (held_row_ != swap.a || held_column_ != k) {
+            held_row_ = swap.a;
+            held_column_ = k;
+            kernels_.products(blocks_.view(), count, swap.a, k, rest_a_.data());
+            own_a_ = {form_, x_.row(swap.a), x_.cols(), k};
+        }
+        // The product of a with b does not change, and those with themselves are added below.
+        weights_[swap.a] = weights_[swap.b] = 0;
+        kernels_.products(blocks_.view(), count, swap.b, k, rest_b_.data());
+        const OwnProducts own_b(form_, x_.row(swap.b), x_.cols(), k);
+        const double pairs =
+            kernels_.change(blocks_.view(), count, weights_.data(), rest_a_.data(), rest_b_.data(),
+                            k, blocks_.coordinate(swap.value_a), blocks_.coordinate(swap.value_b));
+        weights_[swap.a] = weights_[swap.b] = 1;
+
+        const double diagonal =
+            (own_a_.g - own_b.g) * (form_.u(swap.value_b) - form_.u(swap.value_a));
+        const double uniform =
+            (own_a_.h - own_b.h) * (form_.h(swap.value_b) - form_.h(swap.value_a));
+        change_ = 2 * inverse_n_ * ((pairs + diagonal) * inverse_n_ - uniform);
+        return log_growth(change_, sum_) * inverse_root_;
+    }
+
+    void commit(const Swap& swap) override {
+        blocks_.set(swap.a, swap.column, swap.value_b);
+        blocks_.set(swap.b, swap.column, swap.value_a);
+        sum_ += change_;
+        if (++commits_ >= 32 * x_.rows() || sum_ < start_ / 256) sum_afresh();
+    }
+
+private:
+    void sum_afresh() {
+        start_ = sum_ = std::max(squared_discrepancy(x_, form_, watch_), 1e-300);
+        commits_ = 0;
+    }
+
+    const DiscrepancyKernels<Real>& kernels_ = discrepancy_kernels<Real>();
+    const Points& x_;
+    Watch& watch_;
+    Form form_;
+    double log_unit_;
+    double inverse_root_;
+    double inverse_n_ = 1 / static_cast<double>(x_.rows());
+    ProductBlocks<Real> blocks_;
+    Buffer<Real> weights_;
+    Buffer<Real> rest_a_;
+    Buffer<Real> rest_b_;
+    OwnProducts own_a_;
+    std::size_t held_row_ = SIZE_MAX;
+    std::size_t held_column_ = 0;
+    double sum_ = 0;
+    double start_ = 0;
+    double change_ = 0;
+    std::size_t commits_ = 0;
+};
+
+class Discrepancy final : public Objective {
+public:
+    /// SciPy reports the star discrepancy itself, and the others squared.
+    Discrepancy(Metric metric, const std::string& name)
+        : Objective(std::move(metric)), form_(form_named(name)), root_(name == "l2_star" ? 2 : 1) {}
+
+    Score score(const Points& x, Watch& watch) const override {
+        return {std::pow(squared_discrepancy(x, form_, watch), 1 / root_)};
+    }
+    Work work(std::size_t n) const override {
+        return discrepancy_work(n, d(), single_precision(n));
+    }
+    std::unique_ptr<SwapState> swap_state(SwapSubject subject) const override {
+        if (single_precision(subject.x.rows())) {
+            return std::make_unique<DiscrepancyState<float>>(subject, form_, root_);
+        }
+        return std::make_unique<DiscrepancyState<double>>(subject, form_, root_);
+    }
+    std::vector<Stage> annealing_stages(std::size_t /*n*/) const override {
+        return single_stage(tuning::discrepancy_temperature(d(), root_ == 2) / root_);
+    }
+    LatticeGoal lattice_goal() const override { return {0, 0, metric().all_periodic()}; }
+
+private:
+    /// Past these sizes a swap's gain drowns in rounding, or a product underflows.
+    bool single_precision(std::size_t n) const { return n <= 200 * d() && d() <= 30; }
+
+    Form form_;
+    double root_;
+};
+
+}  // namespace
+
+std::unique_ptr<Objective> make_discrepancy(const Criterion& criterion, Metric metric) {
+    metric.periodic.assign(metric.d(), criterion.name == "wraparound_l2");
+    return std::make_unique<Discrepancy>(std::move(metric), criterion.name);
+}
+
+}  // namespace strew::detail

@@ -1,0 +1,95 @@
+#include "core/tuning.hpp"
+#include "criteria/power_terms.hpp"
+
+namespace strew::detail {
+namespace {
+
+/// (mean over pairs of the product of the gaps^-2)^(1 / d): Joseph, Gul and Ba (2015).
+class MaxPro final : public Objective {
+public:
+    using Objective::Objective;
+
+    std::string undefined_because(const Points& x) const override {
+        return x.rows() < 2 ? "one point has no pairs" : "";
+    }
+
+    Score score(const Points& x, Watch& watch) const override {
+        const auto terms = [] { return std::make_unique<PowerTerms<double>>(2); };
+        double log_value = pair_log_score(x, form(x.rows()), terms, watch);
+        // A product of hundreds of gaps can leave the range of a double while its root does not.
+        const PairSum sum = form(x.rows());
+        if (!(std::abs(log_value * sum.root - sum.log_factor) < 1000))
+            log_value = by_logs(x, watch);
+        return {std::exp(log_value)};
+    }
+
+    Work work(std::size_t n) const override { return pair_work(n, metric(), infinite<double>); }
+
+    std::unique_ptr<SwapState> swap_state(SwapSubject subject) const override {
+        // The logarithm of a product spreads as the root of d.
+        return d() <= 50 ? state<float>(subject) : state<double>(subject);
+    }
+
+    std::vector<Stage> annealing_stages(std::size_t /*n*/) const override {
+        return single_stage(tuning::maxpro_temperature(d()));
+    }
+
+    LatticeGoal lattice_goal() const override { return {2, 0, metric().all_periodic()}; }
+
+private:
+    static double log_pairs(std::size_t n) {
+        return std::log(static_cast<double>(n) * static_cast<double>(n - 1) / 2);
+    }
+
+    PairSum form(std::size_t n) const {
+        // A side near the inverse of the gaps' geometric mean keeps products near 1.
+        const double side = metric().any_periodic() ? 5 : 4;
+        const auto dimensions = static_cast<double>(d());
+        return {metric(), side, dimensions, 2 * dimensions * std::log(side) - log_pairs(n)};
+    }
+
+    template <class Real>
+    std::unique_ptr<SwapState> state(SwapSubject subject) const {
+        return pair_swap_state<Real>(subject, form(subject.x.rows()),
+                                     std::make_unique<PowerTerms<Real>>(2));
+    }
+
+    double log_term(const double* a, const double* b) const {
+        double mantissa = 1;
+        int twos = 0;
+        for (std::size_t k = 0; k < d(); ++k) {
+            mantissa *= metric().gap(k, a[k], b[k]);
+            if (mantissa > 1e-100) continue;
+            int more = 0;
+            mantissa = std::frexp(mantissa, &more);
+            twos += more;
+        }
+        return -2 * (std::log(mantissa) + twos * std::log(2.0));
+    }
+
+    double by_logs(const Points& x, Watch& watch) const {
+        Pacer pacer(watch);
+        double largest = -infinite<double>;
+        double sum = 0;
+        for (std::size_t i = 0; i < x.rows(); ++i) {
+            for (std::size_t j = 0; j < i; ++j) {
+                const double term = log_term(x.row(i), x.row(j));
+                if (std::isinf(term)) return term;
+                sum = term > largest ? sum * std::exp(largest - term) + 1
+                                     : sum + std::exp(term - largest);
+                largest = std::max(largest, term);
+                pacer.tick(40 + 3 * static_cast<double>(d()));
+            }
+        }
+        return (largest + std::log(sum) - log_pairs(x.rows())) / static_cast<double>(d());
+    }
+};
+
+}  // namespace
+
+std::unique_ptr<Objective> make_maxpro(const Criterion& /*criterion*/, Metric metric) {
+    metric.fold = Fold::product;
+    return std::make_unique<MaxPro>(std::move(metric));
+}
+
+}  // namespace strew::detail

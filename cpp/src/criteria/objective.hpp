@@ -1,0 +1,90 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "core/metric.hpp"
+#include "criteria/swap_state.hpp"
+#include "strew/criterion.hpp"
+
+namespace strew::detail {
+
+struct Score {
+    double value = 0;
+    double ties = 1;  ///< breaks ties in `value`; fewer is better
+};
+
+/// Estimates in the units of Budget.
+struct Work {
+    double score;
+    double setup;  ///< of a SwapState
+    double trial;
+};
+
+/// One leg of an annealing run. `temperature`, divided by the number of rows, is the change in
+/// loss at which a design begins to take shape.
+struct Stage {
+    StateFactory state;
+    double share;
+    double temperature;
+};
+
+/// What a lattice search should minimise for this criterion, on the torus.
+struct LatticeGoal {
+    /// The sum of the folded distances to the power -exponent; with 0, the wrap-around discrepancy.
+    double exponent = 0;
+    /// The loss that each unit of squared column correlation adds.
+    double correlation_penalty = 0;
+    /// Whether the sum ranks lattices as the criterion does, apart from that penalty.
+    bool exact = false;
+    /// Whether a lattice is ever better than annealing.
+    bool promising = true;
+};
+
+/// A criterion, with its parameters resolved for one metric.
+class Objective {
+public:
+    explicit Objective(Metric metric) : metric_(std::move(metric)) {}
+    Objective(const Objective&) = delete;
+    Objective& operator=(const Objective&) = delete;
+    virtual ~Objective() = default;
+
+    const Metric& metric() const { return metric_; }
+    std::size_t d() const { return metric_.d(); }
+
+    virtual bool higher_is_better() const { return false; }
+    /// Why `x` has no value; empty if it has one.
+    virtual std::string undefined_because(const Points& /*x*/) const { return {}; }
+    virtual Score score(const Points& x, Watch& watch) const = 0;
+    virtual Work work(std::size_t n) const = 0;
+
+    /// A state whose trials answer for the criterion itself.
+    virtual std::unique_ptr<SwapState> swap_state(SwapSubject subject) const = 0;
+    virtual std::vector<Stage> annealing_stages(std::size_t n) const = 0;
+    virtual LatticeGoal lattice_goal() const = 0;
+
+    /// Values that differ by rounding alone count as tied.
+    bool better(const Score& a, const Score& b) const;
+    double value_of_loss(double loss) const { return std::exp(higher_is_better() ? -loss : loss); }
+
+protected:
+    /// One stage, on swap_state().
+    std::vector<Stage> single_stage(double temperature) const {
+        return {{[this](SwapSubject subject) { return swap_state(subject); }, 1, temperature}};
+    }
+
+private:
+    Metric metric_;
+};
+
+/// Distances that differ by less than this share are one distance, rounded differently.
+inline constexpr double tie_tolerance = 1e-9;
+
+/// Looks the criterion up and checks its parameters.
+std::unique_ptr<Objective> make_objective(const Criterion& criterion, std::vector<bool> periodic);
+
+std::vector<std::string> criterion_names();
+
+}  // namespace strew::detail

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "criteria/objective.hpp"
+
+namespace strew::detail {
+
+/// (sum over pairs of L^-p)^(1 / root). With root = p it is Morris and Mitchell's (1995) phi_p.
+class InversePower : public Objective {
+public:
+    InversePower(Metric metric, double p, double root);
+
+    Score score(const Points& x, Watch& watch) const override;
+    Work work(std::size_t n) const override;
+    std::unique_ptr<SwapState> swap_state(SwapSubject subject) const override;
+    std::vector<Stage> annealing_stages(std::size_t n) const override;
+    LatticeGoal lattice_goal() const override;
+
+private:
+    /// The distance past which annealing may ignore pairs; infinite where that would not pay.
+    double cutoff(std::size_t n, double p) const;
+    std::unique_ptr<SwapState> state(SwapSubject subject, double p, double cutoff) const;
+
+    double p_;
+    double root_per_p_;
+};
+
+/// The exponent of "phi" and "balanced".
+inline double exponent_or_default(const Criterion& criterion, const Metric& metric) {
+    return criterion.p.value_or(static_cast<double>(metric.d()) + 1);
+}
+
+}  // namespace strew::detail

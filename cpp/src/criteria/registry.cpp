@@ -1,0 +1,86 @@
+#include <algorithm>
+
+#include "core/check.hpp"
+#include "criteria/objective.hpp"
+
+namespace strew {
+namespace detail {
+
+using ObjectiveFactory = std::unique_ptr<Objective>(const Criterion&, Metric);
+
+// Each is defined in the file of its name.
+ObjectiveFactory make_audze_eglajs, make_balanced, make_correlation, make_discrepancy, make_maximin,
+    make_maxpro, make_phi;
+
+namespace {
+
+struct Entry {
+    std::string name;
+    ObjectiveFactory* make;
+    std::vector<std::string> parameters;
+};
+
+const std::vector<Entry>& entries() {
+    static const std::vector<Entry> table = {
+        {"balanced", make_balanced, {"p", "weight"}},
+        {"phi", make_phi, {"p", "norm"}},
+        {"maximin", make_maximin, {"norm"}},
+        {"audze_eglajs", make_audze_eglajs, {}},
+        {"maxpro", make_maxpro, {}},
+        {"centered_l2", make_discrepancy, {}},
+        {"wraparound_l2", make_discrepancy, {}},
+        {"mixture_l2", make_discrepancy, {}},
+        {"l2_star", make_discrepancy, {}},
+        {"correlation", make_correlation, {}},
+    };
+    return table;
+}
+
+void check_taken(const Entry& entry, const char* parameter, std::optional<double> value) {
+    const auto& taken = entry.parameters;
+    if (value && std::find(taken.begin(), taken.end(), parameter) == taken.end()) {
+        refuse("criterion '", entry.name, "' takes no ", parameter, ", got ", *value);
+    }
+}
+
+}  // namespace
+
+std::vector<std::string> criterion_names() {
+    std::vector<std::string> names;
+    for (const auto& entry : entries()) names.push_back(entry.name);
+    return names;
+}
+
+std::unique_ptr<Objective> make_objective(const Criterion& criterion, std::vector<bool> periodic) {
+    const auto entry = std::find_if(entries().begin(), entries().end(),
+                                    [&](const Entry& e) { return e.name == criterion.name; });
+    if (entry == entries().end()) check_choice("criterion", criterion.name, criterion_names());
+    check_taken(*entry, "p", criterion.p);
+    check_taken(*entry, "norm", criterion.norm);
+    check_taken(*entry, "weight", criterion.weight);
+    if (criterion.p) check_positive("p", *criterion.p);
+    if (criterion.weight) check_not_negative("weight", *criterion.weight);
+    return entry->make(criterion, Metric{std::move(periodic), fold_of_norm(criterion.norm)});
+}
+
+bool Objective::better(const Score& a, const Score& b) const {
+    if (a.ties != b.ties && std::abs(a.value - b.value) <= tie_tolerance * std::abs(b.value)) {
+        return a.ties < b.ties;
+    }
+    return higher_is_better() ? a.value > b.value : a.value < b.value;
+}
+
+}  // namespace detail
+
+double score(const Points& x, const Criterion& criterion, const Periodic& periodic,
+             const Execution& execution) {
+    detail::check_design(x);
+    const auto objective = detail::make_objective(criterion, periodic.axes(x.cols()));
+    if (const auto reason = objective->undefined_because(x); !reason.empty()) {
+        detail::refuse("criterion '", criterion.name, "' is undefined for x: ", reason);
+    }
+    detail::Watch watch(execution);
+    return objective->score(x, watch).value;
+}
+
+}  // namespace strew

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <functional>
+#include <memory>
+
+#include "core/watch.hpp"
+#include "strew/points.hpp"
+
+namespace strew::detail {
+
+/// Rows `a` and `b` exchange their values in one column.
+struct Swap {
+    std::size_t column;
+    std::size_t a;
+    std::size_t b;
+    double value_a;  ///< before the swap
+    double value_b;
+};
+
+inline Swap swap_of(const Points& x, std::size_t column, std::size_t a, std::size_t b) {
+    return {column, a, b, x(a, column), x(b, column)};
+}
+
+inline void perform(const Swap& swap, Points& x) {
+    x(swap.a, swap.column) = swap.value_b;
+    x(swap.b, swap.column) = swap.value_a;
+}
+
+/// What a SwapState follows. Both references must outlive it.
+struct SwapSubject {
+    const Points& x;
+    Watch& watch;
+};
+
+/// A criterion's running value for a design that changes by swaps.
+/// Its *loss* is the logarithm of the value, negated where higher is better.
+class SwapState {
+public:
+    SwapState() = default;
+    SwapState(const SwapState&) = delete;
+    SwapState& operator=(const SwapState&) = delete;
+    virtual ~SwapState() = default;
+
+    virtual double loss() const = 0;
+    /// The change in loss that the swap would make. Runs of trials that keep the column and row
+    /// `a` are cheaper. An annealing stage may answer for a smoother stand-in.
+    virtual double trial(const Swap& swap) = 0;
+    /// Follows the swap that was last tried, once it has been performed on the design.
+    virtual void commit(const Swap& swap) = 0;
+};
+
+using StateFactory = std::function<std::unique_ptr<SwapState>(SwapSubject)>;
+
+/// log((sum + change) / sum), without a library call for the usual small change.
+inline double log_growth(double change, double sum) {
+    const double r = change / sum;
+    if (std::abs(r) < 0.01) return r * (1 - r * (0.5 - r * (1.0 / 3 - r * 0.25)));
+    // Rounding can make a sum seem to lose more than all of itself.
+    return std::log1p(r < -1 + 1e-9 ? -1 + 1e-9 : r);
+}
+
+}  // namespace strew::detail

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "criteria/run.hpp"
+#include "strew/method.hpp"
+
+namespace strew::detail {
+
+/// What is to be made, apart from the criterion.
+struct Task {
+    std::size_t n = 0;
+    bool latin = true;
+    std::optional<Points> start;
+    Method method;
+};
+
+/// What a method means to spend at an effort of 1.
+struct Plan {
+    double work = 0;  ///< of one restart
+    std::size_t restarts = 1;
+    /// If so, `work` is only a cap.
+    bool stops_itself = false;
+    double typical_work = 0;
+};
+
+struct MethodEntry {
+    std::string name;
+    /// The criteria that it takes for Latin designs, and for free points.
+    std::vector<std::string> latin_criteria;
+    std::vector<std::string> free_criteria;
+    Plan (*plan)(const Task&, const Objective&);
+    /// One restart.
+    Outcome (*run)(const Task&, const Run&);
+};
+
+void check_settings(const Method& method);
+
+/// Looks the method up, and checks its settings and that it takes this criterion.
+const MethodEntry& checked_method(const Method& method, const std::string& criterion, bool latin);
+
+std::vector<std::string> method_names();
+
+/// The task's start, or else a random design.
+Points starting_design(const Task& task, std::size_t d, Random& random, Watch& watch);
+
+/// A lattice that holds the values of the task's start, if it has one.
+std::optional<Outcome> lattice_for(const Task& task, bool uniform_pairs, const Run& run);
+
+}  // namespace strew::detail

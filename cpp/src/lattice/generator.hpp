@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "criteria/run.hpp"
+
+namespace strew::detail {
+
+/// The rank-1 lattice whose row i is (i z mod n). With each z coprime to n, it is Latin.
+struct Generator {
+    std::vector<std::uint32_t> z;
+    double loss;  ///< the logarithm of the goal's sum, over its exponent
+};
+
+/// For z coprime to n.
+std::uint32_t inverse_modulo(std::uint32_t z, std::uint32_t n);
+
+/// Whether the plane lattice (i, i ratio mod n) is clearly more uniform than a typical random Latin
+/// design. It is not when its points lie on a few lines.
+bool pair_is_uniform(std::uint32_t n, std::uint32_t ratio);
+
+/// The best `wanted` generators found for the objective's lattice goal, the best first.
+/// With `uniform_pairs`, every pair of columns passes pair_is_uniform, and none may be found.
+std::vector<Generator> search_generators(std::uint32_t n, std::size_t wanted, bool uniform_pairs,
+                                         const Run& run);
+
+}  // namespace strew::detail

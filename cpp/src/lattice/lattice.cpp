@@ -1,0 +1,160 @@
+#include "lattice/lattice.hpp"
+
+#include <algorithm>
+
+#include "core/latin.hpp"
+#include "lattice/generator.hpp"
+
+namespace strew::detail {
+namespace {
+
+// Of the budget, where the criterion itself must choose among lattices and their placements.
+constexpr double placing_share = 0.5;
+constexpr std::size_t finalists = 12;
+// A shift may add this much loss for each column. Picking among such shifts at random, and not the
+// very best, keeps the cells nearly equally likely.
+constexpr double shift_tolerance = 2e-4;
+
+/// A lattice with a cyclic shift for each column: row i is (i z + shift) mod n.
+class Placement {
+public:
+    /// Shifts, reflects and reorders the columns at random, which keeps every periodic distance.
+    Placement(std::uint32_t n, std::vector<std::uint32_t> z, Random& random)
+        : n_(n), z_(std::move(z)), shifts_(z_.size()) {
+        random.shuffle(z_);
+        for (std::size_t k = 0; k < z_.size(); ++k) {
+            if (random.coin()) z_[k] = n - z_[k];
+            shift_at_random(k, random);
+        }
+    }
+
+    void shift_at_random(std::size_t k, Random& random) {
+        shifts_[k] = static_cast<std::uint32_t>(random.below(n_));
+    }
+
+    /// Shifts each column in turn so that penalty * (sum of squared correlations) is near its
+    /// least.
+    void decorrelate(double penalty, const Run& run) {
+        const std::size_t d = z_.size();
+        std::vector<double> losses(n_);
+        // The first pass places each column against those before it; later ones, against all.
+        for (int pass = 0; pass < 3; ++pass) {
+            for (std::size_t k = 0; k < d; ++k) {
+                if (run.budget.out_of_time() || (pass > 0 && run.budget.exhausted())) return;
+                std::fill(losses.begin(), losses.end(), 0.0);
+                for (std::size_t l = 0; l < (pass == 0 ? k : d); ++l) {
+                    if (l != k) add_squared_correlations(k, l, losses);
+                    run.budget.spend(5.0 * n_);
+                }
+                const double least = *std::min_element(losses.begin(), losses.end());
+                const double good = least + (penalty < 1 ? shift_tolerance / penalty : 0);
+                shifts_[k] = random_at_most(losses, good, run.random);
+            }
+        }
+    }
+
+    Points points(const std::vector<std::uint32_t>& row_order, Watch& watch) const {
+        Points x(n_, z_.size());
+        Pacer pacer(watch);
+        for (std::size_t row = 0; row < n_; ++row) {
+            const std::uint64_t i = row_order[row];
+            for (std::size_t k = 0; k < z_.size(); ++k) {
+                x(row, k) = cell_center((i * z_[k] + shifts_[k]) % n_, n_);
+            }
+            pacer.tick(20.0 * static_cast<double>(z_.size()));
+        }
+        return x;
+    }
+
+private:
+    /// Adds the squared correlation of columns k and l for every shift of k, in O(n).
+    void add_squared_correlations(std::size_t k, std::size_t l, std::vector<double>& losses) const {
+        const double n = n_;
+        const double middle = (n - 1) / 2;
+        const double unit = 12 / (n * (n * n - 1));
+        // Column l's cell in the row whose unshifted column k holds 0, 1, 2, ...
+        const auto step =
+            static_cast<std::uint32_t>(std::uint64_t{z_[l]} * inverse_modulo(z_[k], n_) % n_);
+        std::uint32_t other = shifts_[l];
+        double covariance = 0;
+        for (std::uint32_t cell = 0; cell < n_; ++cell) {
+            covariance += (cell - middle) * (other - middle);
+            other += step - (other + step >= n_ ? n_ : 0);
+        }
+        // One more shift raises every cell by 1 but the top one, which falls by n - 1.
+        for (std::uint32_t shift = 0; shift < n_; ++shift) {
+            losses[shift] += covariance * unit * covariance * unit;
+            other += (other < step ? n_ : 0) - step;
+            covariance -= n * (other - middle);
+        }
+    }
+
+    static std::uint32_t random_at_most(const std::vector<double>& losses, double good,
+                                        Random& random) {
+        const auto passes = [&](double loss) { return loss <= good * (1 + 1e-12); };
+        auto skip = random.below(
+            static_cast<std::size_t>(std::count_if(losses.begin(), losses.end(), passes)));
+        std::uint32_t at = 0;
+        while (!passes(losses[at]) || skip-- > 0) ++at;
+        return at;
+    }
+
+    std::uint32_t n_;
+    std::vector<std::uint32_t> z_;
+    std::vector<std::uint32_t> shifts_;
+};
+
+}  // namespace
+
+std::optional<Outcome> best_lattice(std::size_t n, bool uniform_pairs, const Run& run) {
+    const LatticeGoal goal = run.objective.lattice_goal();
+    const auto size = static_cast<std::uint32_t>(n);
+    const double trial_work =
+        run.objective.work(n).score + 20.0 * static_cast<double>(n * run.objective.d());
+    const bool compares = (!goal.exact || goal.correlation_penalty > 0) &&
+                          4 * trial_work < placing_share * run.budget.work_left();
+
+    Budget searching = run.budget.take(compares ? 1 - placing_share : 0.9);
+    const auto generators =
+        search_generators(size, compares ? finalists : 1, uniform_pairs, run.within(searching));
+    if (generators.empty()) return std::nullopt;
+
+    const auto row_order = run.random.permutation(n);
+    const auto outcome_of = [&](const Placement& placement) {
+        return Outcome{placement.points(row_order, run.watch()), "lattice",
+                       run.budget.stop_reason()};
+    };
+    const auto placed = [&](const Generator& generator) {
+        Placement placement(size, generator.z, run.random);
+        if (goal.correlation_penalty > 0) placement.decorrelate(goal.correlation_penalty, run);
+        return placement;
+    };
+    Placement best_placement = placed(generators[0]);
+    Outcome best = outcome_of(best_placement);
+    if (!compares) return best;
+
+    // On the torus one placement of each finalist is enough. In the box the shifts matter, so
+    // fresh placements alternate with new shifts for one column of the best.
+    const bool shifts_matter = !run.objective.metric().all_periodic();
+    const std::size_t most = generators.size() * (shifts_matter ? 8 * n * run.objective.d() : 1);
+    for (std::size_t trial = 1; trial < most && !run.budget.exhausted(); ++trial) {
+        Placement placement = best_placement;
+        if (shifts_matter && run.budget.used() > 1 - placing_share / 2) {
+            placement.shift_at_random(run.random.below(run.objective.d()), run.random);
+        } else {
+            placement = placed(generators[trial % generators.size()]);
+        }
+        Outcome other = outcome_of(placement);
+        if (run.objective.better(scored(other, run.objective, run.watch()),
+                                 scored(best, run.objective, run.watch()))) {
+            other.history = std::move(best.history);
+            other.history.push_back(scored(other, run.objective, run.watch()).value);
+            best = std::move(other);
+            best_placement = placement;
+        }
+        run.budget.spend(trial_work);
+    }
+    return best;
+}
+
+}  // namespace strew::detail

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "core/dispatch.hpp"
+#include "core/distance_kernels.hpp"
+
+namespace strew::detail {
+
+/// One column of a lattice, seen from its origin: row i = 1, 2, ... lies at (i z mod n) on a
+/// circle.
+struct LatticeColumn {
+    std::int32_t n;
+    std::int32_t z;
+    std::size_t count;  ///< a multiple of `lanes`
+};
+
+template <class Real>
+struct LatticeKernels {
+    /// Joins the column's gaps, times `unit`, to the folded distances `rest`.
+    void (*join_gaps)(LatticeColumn, Fold, Real unit, const Real* rest, Real* out);
+    /// Multiplies `rest` by 1 + weight B2(gap / n), with B2 the second Bernoulli polynomial.
+    /// Returns the sum of the products, each less its `offset`.
+    Real (*join_factors)(LatticeColumn, Real weight, const Real* rest, const Real* offset,
+                         Real* out);
+};
+
+STREW_DECLARE_KERNELS(LatticeKernels, lattice_kernels)
+
+}  // namespace strew::detail

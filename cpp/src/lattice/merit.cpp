@@ -1,0 +1,113 @@
+#include "lattice/merit.hpp"
+
+#include <algorithm>
+
+#include "criteria/power_terms.hpp"
+#include "lattice/lattice_kernels.hpp"
+
+namespace strew::detail {
+namespace {
+
+LatticeColumn column_of(std::uint32_t n, std::uint32_t z) {
+    return {static_cast<std::int32_t>(n), static_cast<std::int32_t>(z), blocks_for(n / 2) * lanes};
+}
+
+template <class Real>
+class PowerMerit final : public Merit {
+public:
+    PowerMerit(std::uint32_t n, double exponent, const Metric& metric)
+        : n_(n),
+          exponent_(std::min(exponent, PowerTerms<Real>::steepest)),
+          metric_(metric),
+          // A product of gaps stays near 1 when their geometric mean is.
+          unit_(metric.fold == Fold::product ? static_cast<Real>(5.4 / n) : 1),
+          terms_(exponent_),
+          rest_(column_of(n, 1).count),
+          joined_(rest_.size()) {}
+
+    void clear() override {
+        std::fill(rest_.begin(), rest_.end(), infinite<Real>);
+        std::fill_n(rest_.begin(), n_ / 2, metric_.fold == Fold::product ? Real{1} : Real{0});
+    }
+
+    void add(std::uint32_t z) override { join(z, rest_); }
+
+    double loss_with(std::uint32_t z) override {
+        join(z, joined_);
+        // For even n, row n / 2 is its own mirror image, so its term counts half.
+        if (n_ % 2 == 0) joined_[n_ / 2 - 1] *= halving_;
+        double sum = terms_.sum(joined_.data(), joined_.size());
+        if (!(sum > 1e-6 && sum < 1e12)) {
+            terms_.rescale(distance_kernels<Real>().smallest(joined_.data(), joined_.size()));
+            sum = terms_.sum(joined_.data(), joined_.size());
+        }
+        return (std::log(sum) + terms_.log_unit()) / (exponent_ * metric_.degree());
+    }
+
+private:
+    void join(std::uint32_t z, Buffer<Real>& out) {
+        kernels_.join_gaps(column_of(n_, z), metric_.fold, unit_, rest_.data(), out.data());
+    }
+
+    const LatticeKernels<Real>& kernels_ = lattice_kernels<Real>();
+    std::uint32_t n_;
+    double exponent_;
+    Real halving_ = static_cast<Real>(std::min(std::pow(2, 1 / exponent_), 1e18));
+    const Metric& metric_;
+    Real unit_;
+    PowerTerms<Real> terms_;
+    Buffer<Real> rest_;
+    Buffer<Real> joined_;
+};
+
+/// The squared wrap-around discrepancy, up to a factor: the mean over rows of prod (1 + w B2) - 1.
+class DiscrepancyMerit final : public Merit {
+public:
+    explicit DiscrepancyMerit(std::uint32_t n)
+        : n_(n), shares_(column_of(n, 1).count), rest_(shares_.size()), joined_(shares_.size()) {
+        std::fill_n(shares_.begin(), n / 2, 2.0);
+        if (n % 2 == 0) shares_[n / 2 - 1] = 1;
+    }
+
+    void clear() override {
+        rest_ = shares_;
+        origin_ = 1;
+    }
+
+    void add(std::uint32_t z) override {
+        join(z, rest_);
+        origin_ *= 1 + weight / 6;
+    }
+
+    double loss_with(std::uint32_t z) override {
+        const double sum = join(z, joined_) + origin_ * (1 + weight / 6) - 1;
+        return std::log(std::max(sum, 1e-300));
+    }
+
+private:
+    static constexpr double weight = 0.75;
+
+    double join(std::uint32_t z, Buffer<double>& out) {
+        return kernels_.join_factors(column_of(n_, z), weight, rest_.data(), shares_.data(),
+                                     out.data());
+    }
+
+    const LatticeKernels<double>& kernels_ = lattice_kernels<double>();
+    std::uint32_t n_;
+    Buffer<double> shares_;  ///< how many rows each entry stands for
+    Buffer<double> rest_;
+    Buffer<double> joined_;
+    double origin_ = 1;
+};
+
+}  // namespace
+
+std::unique_ptr<Merit> make_merit(std::uint32_t n, const LatticeGoal& goal, const Metric& metric) {
+    if (goal.exponent == 0) return std::make_unique<DiscrepancyMerit>(n);
+    if (metric.fold == Fold::product && metric.d() > 50) {
+        return std::make_unique<PowerMerit<double>>(n, goal.exponent, metric);
+    }
+    return std::make_unique<PowerMerit<float>>(n, goal.exponent, metric);
+}
+
+}  // namespace strew::detail

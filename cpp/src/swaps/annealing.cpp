@@ -1,0 +1,152 @@
+#include <algorithm>
+
+#include "core/check.hpp"
+#include "core/tuning.hpp"
+#include "swaps/best_design.hpp"
+#include "swaps/ranks.hpp"
+#include "swaps/swaps.hpp"
+
+namespace strew::detail {
+namespace {
+
+constexpr double history_points = 100;
+
+class Annealer {
+public:
+    Annealer(Outcome& outcome, const Annealing& settings, const Run& run, double heat)
+        : outcome_(outcome),
+          x_(outcome.x),
+          settings_(settings),
+          run_(run),
+          logistic_(settings.acceptance == "logistic"),
+          trial_work_(run.objective.work(x_.rows()).trial),
+          widest_(static_cast<double>(x_.rows() - 1)),
+          window_(settings.partner == "any" ? widest_ : std::max(2.0, heat * widest_ / 4)) {
+        const double moves = run.budget.work_left() / trial_work_;
+        const auto range = tuning::cooling(moves / static_cast<double>(x_.size()));
+        hot_ = std::min(heat, range.hot);
+        cold_ = std::min(hot_ / 3, range.cold);
+    }
+
+    /// Runs the part of the schedule from `begin` on, as a fraction of the whole.
+    void run_stage(const Stage& stage, double begin, Budget budget) {
+        const auto state = stage.state({x_, run_.watch()});
+        Ranks ranks(x_, run_.watch());
+        BestDesign best(x_, state->loss());
+        // Few enough that a short run still has a schedule, and that a slow trial still polls.
+        const double planned = budget.work_left() / trial_work_;
+        const double batch = std::clamp(std::min(planned / 64, 2e6 / trial_work_), 1.0, 128.0);
+        const auto trials = static_cast<std::size_t>(batch);
+        while (!budget.exhausted() && best.loss() > -HUGE_VAL) {
+            const double fraction = begin + stage.share * budget.used();
+            walk(*state, ranks, best, temperature(stage, fraction), trials);
+            budget.spend(static_cast<double>(trials) * trial_work_);
+            if (begin + stage.share > 1 - 1e-9 || run_.objective.higher_is_better()) {
+                record(fraction, best.loss());
+            }
+        }
+        if (best.loss() == -HUGE_VAL) outcome_.stop_reason = "optimal";
+        best.restore();
+    }
+
+private:
+    double temperature(const Stage& stage, double fraction) const {
+        if (settings_.steps) {
+            const auto steps = static_cast<double>(*settings_.steps);
+            fraction = std::min(1.0, std::floor(fraction * steps) / std::max(1.0, steps - 1));
+        } else if (!settings_.final_temperature && fraction > 1 - tuning::quench_share) {
+            return 0;
+        }
+        const double unit = stage.temperature / static_cast<double>(x_.rows());
+        const auto& last = settings_.final_temperature;
+        const double hot =
+            settings_.initial_temperature.value_or(std::max(unit * hot_, last.value_or(0)));
+        return hot * std::pow(last ? *last / hot : cold_ / hot_, fraction);
+    }
+
+    bool accepts(double change, double temperature) {
+        if (change <= 0) return true;
+        if (!(change < 20 * temperature)) return false;
+        const double odds = std::exp(change / temperature);
+        return run_.random.uniform() * (logistic_ ? 1 + odds : odds) < 1;
+    }
+
+    void walk(SwapState& state, Ranks& ranks, BestDesign& best, double temperature,
+              std::size_t trials) {
+        Random& random = run_.random;
+        const auto window = static_cast<std::size_t>(window_);
+        std::size_t accepted = 0;
+        for (std::size_t done = 0; done < trials;) {
+            const std::size_t k = random.below(x_.cols());
+            const bool wraps = run_.objective.metric().periodic[k];
+            std::size_t rank = random.below(ranks.size(k));
+            for (const std::size_t end = std::min(trials, done + tuning::trials_per_hold);
+                 done < end; ++done) {
+                const std::size_t other = ranks.partner(k, rank, window, wraps, random);
+                const Swap swap = swap_of(x_, k, ranks.row(k, rank), ranks.row(k, other));
+                if (!accepts(state.trial(swap), temperature)) continue;
+                perform(swap, x_);
+                state.commit(swap);
+                best.note(swap, state.loss());
+                ranks.exchange(k, rank, other);
+                rank = other;
+                ++accepted;
+            }
+        }
+        if (settings_.partner == "any") return;
+        const double surplus =
+            static_cast<double>(accepted) - tuning::acceptance * static_cast<double>(trials);
+        window_ = std::clamp(window_ * std::exp(surplus / 128),
+                             std::min(tuning::least_window, widest_), widest_);
+    }
+
+    void record(double fraction, double loss) {
+        if (fraction < next_record_) return;
+        next_record_ = fraction + 1 / history_points;
+        outcome_.history.push_back(run_.objective.value_of_loss(loss));
+    }
+
+    Outcome& outcome_;
+    Points& x_;
+    const Annealing& settings_;
+    const Run& run_;
+    bool logistic_;
+    double trial_work_;
+    double widest_;
+    double window_;
+    double hot_ = 1;
+    double cold_ = 1;
+    double next_record_ = 0;
+};
+
+}  // namespace
+
+void check_settings(const Annealing& settings) {
+    check_choice("acceptance", settings.acceptance, {"metropolis", "logistic"});
+    check_choice("partner", settings.partner, {"nearby", "any"});
+    if (settings.moves) check_count("moves", *settings.moves, 1, INT64_MAX);
+    if (settings.steps) check_count("steps", *settings.steps, 1, INT64_MAX);
+    const auto& first = settings.initial_temperature;
+    const auto& last = settings.final_temperature;
+    if (first) check_positive("initial_temperature", *first);
+    if (last) check_positive("final_temperature", *last);
+    if (first && last && *last > *first) {
+        refuse("final_temperature must not exceed initial_temperature=", *first, ", got ", *last);
+    }
+}
+
+Outcome anneal(Points x, const Annealing& settings, const Run& run, double heat) {
+    Outcome outcome{std::move(x), "annealing", run.budget.stop_reason()};
+    Annealer annealer(outcome, settings, run, heat);
+    const double setup = run.objective.work(outcome.x.rows()).setup;
+    double begin = 0;
+    for (const Stage& stage : run.objective.annealing_stages(outcome.x.rows())) {
+        Budget part = run.budget.take(std::min(1.0, stage.share / (1 - begin)));
+        // Setting up cannot be cut short, so it is not begun where the clock would run out.
+        if (!part.timed() || part.work_left() > setup) annealer.run_stage(stage, begin, part);
+        begin += stage.share;
+    }
+    return outcome;
+}
+
+}  // namespace strew::detail

@@ -1,0 +1,99 @@
+#include <algorithm>
+#include <tuple>
+
+#include "core/check.hpp"
+#include "core/threads.hpp"
+#include "swaps/swaps.hpp"
+
+namespace strew::detail {
+namespace {
+
+struct Candidate {
+    double change = 0;
+    std::size_t a = 0;
+    std::size_t b = 0;
+
+    /// The rows break ties, so the winner does not depend on which thread tried it.
+    bool operator<(const Candidate& other) const {
+        return std::tie(change, a, b) < std::tie(other.change, other.a, other.b);
+    }
+};
+
+/// Liefvendahl and Stocki (2006), section 2.2. Each thread has a state of its own.
+class Sweeper {
+public:
+    Sweeper(Points& x, const Run& run)
+        : x_(x), run_(run), trial_work_(run.objective.work(x.rows()).trial) {
+        const auto threads = std::min(static_cast<std::size_t>(run.watch().threads()), x.rows());
+        for (std::size_t thread = 0; thread < threads; ++thread) {
+            states_.push_back(run.objective.swap_state({x, run.watch()}));
+        }
+    }
+
+    /// Makes the best swap of each column in turn.
+    void sweep() {
+        for (std::size_t k = 0; k < x_.cols() && !run_.budget.exhausted(); ++k) {
+            const Candidate best = best_swap(k);
+            if (best.change >= 0) continue;
+            const Swap swap = swap_of(x_, k, best.a, best.b);
+            for (const auto& state : states_) state->trial(swap);
+            perform(swap, x_);
+            for (const auto& state : states_) state->commit(swap);
+        }
+    }
+
+private:
+    Candidate best_swap(std::size_t k) {
+        const std::size_t n = x_.rows();
+        const double work = trial_work_ * static_cast<double>(n * (n - 1)) / 2;
+        std::vector<Candidate> best(states_.size());
+        parallel_for(n, work, run_.watch(), [&](std::size_t a, std::size_t thread) {
+            Pacer pacer(run_.watch());
+            for (std::size_t b = a + 1; b < n; ++b) {
+                if (b % 64 == (a + 1) % 64 && run_.budget.out_of_time()) return;
+                const Candidate tried{states_[thread]->trial(swap_of(x_, k, a, b)), a, b};
+                if (tried < best[thread]) best[thread] = tried;
+                pacer.tick(trial_work_);
+            }
+        });
+        run_.budget.spend(work);
+        return *std::min_element(best.begin(), best.end());
+    }
+
+    Points& x_;
+    const Run& run_;
+    double trial_work_;
+    std::vector<std::unique_ptr<SwapState>> states_;
+};
+
+}  // namespace
+
+void check_settings(const Columnwise& settings) {
+    check_not_negative("tolerance", settings.tolerance);
+}
+
+Outcome columnwise_pairwise(Points x, const Columnwise& settings, const Run& run) {
+    Outcome best{x, "columnwise", run.budget.stop_reason()};
+    Sweeper sweeper(x, run);
+    std::optional<double> first_gain;
+    while (!run.budget.exhausted()) {
+        sweeper.sweep();
+        const Score now = run.objective.score(x, run.watch());
+        const double gained = gain(run.objective, scored(best, run.objective, run.watch()), now);
+        if (gained > 0) {
+            best.x = x;
+            best.score = now;
+            best.history.push_back(now.value);
+        }
+        if (!first_gain && std::isfinite(gained)) first_gain = gained;
+        // Equation 4.
+        if (!run.budget.exhausted() &&
+            (gained == 0 || gained < settings.tolerance * first_gain.value_or(0))) {
+            best.stop_reason = "converged";
+            break;
+        }
+    }
+    return best;
+}
+
+}  // namespace strew::detail

@@ -1,0 +1,29 @@
+#pragma once
+
+// Methods that only reorder the values in each column. They need n >= 2 and d >= 2.
+
+#include "criteria/run.hpp"
+#include "strew/method.hpp"
+
+namespace strew::detail {
+
+void check_settings(const Annealing& settings);
+void check_settings(const Columnwise& settings);
+void check_settings(const Genetic& settings);
+
+/// `heat` scales the starting temperature: under 1, a good start is polished and not melted.
+Outcome anneal(Points x, const Annealing& settings, const Run& run, double heat = 1);
+
+/// These two stop by their own rules; the budget is only a cap.
+Outcome columnwise_pairwise(Points x, const Columnwise& settings, const Run& run);
+Outcome evolve(Points x, const Genetic& settings, const Run& run);
+
+/// The gain from one score to the next, for stopping rules. Fewer ties are a small gain.
+inline double gain(const Objective& objective, const Score& from, const Score& to) {
+    if (!objective.better(to, from)) return 0;
+    const double step = std::abs(to.value - from.value);
+    return step <= tie_tolerance * std::abs(from.value) && to.ties < from.ties ? 1e-3 * from.value
+                                                                               : step;
+}
+
+}  // namespace strew::detail

@@ -1,0 +1,45 @@
+"""Where to sample: optimised space-filling designs for expensive simulations."""
+
+from . import _core
+from ._criteria import (
+    AudzeEglajs,
+    Balanced,
+    Correlation,
+    Criterion,
+    Discrepancy,
+    Maximin,
+    MaxPro,
+    Phi,
+    score,
+)
+from ._design import Result, design, latinize, optimize
+from ._execution import default_threads, simd_level
+from ._methods import Annealing, Columnwise, Genetic, Method
+
+__version__: str = _core.version
+
+__all__ = [
+    "Annealing",
+    "AudzeEglajs",
+    "Balanced",
+    "Columnwise",
+    "Correlation",
+    "Criterion",
+    "Discrepancy",
+    "Genetic",
+    "MaxPro",
+    "Maximin",
+    "Method",
+    "Phi",
+    "Result",
+    "default_threads",
+    "design",
+    "latinize",
+    "optimize",
+    "score",
+    "simd_level",
+]
+
+# Pickles then name `strew.Phi`, which stays valid however the private modules are arranged.
+for _name in __all__:
+    globals()[_name].__module__ = __name__

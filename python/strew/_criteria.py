@@ -1,0 +1,130 @@
+"""Criteria, and scoring a design by one."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from . import _arguments, _core
+from ._settings import Settings, for_core
+
+DISCREPANCIES = ("centered_l2", "wraparound_l2", "mixture_l2", "l2_star")
+_SCIPY_NAMES = dict(zip(("CD", "WD", "MD", "L2-star"), DISCREPANCIES, strict=True))
+
+
+@dataclass(frozen=True)
+class Criterion(Settings):
+    """The base of all criteria, for `isinstance` and annotations."""
+
+    def __post_init__(self) -> None:
+        if type(self) is Criterion:
+            raise TypeError("Criterion is only a base class; use one such as strew.Phi()")
+        _core.check_criterion(self._for_core())
+
+
+@dataclass(frozen=True)
+class Balanced(Criterion):
+    """`Phi(p)` times exp(weight · Σ ρ² / (d·p)) over the column correlations ρ. Lower is better."""
+
+    _name = "balanced"
+    p: float | None = None
+    weight: float = 3
+
+
+@dataclass(frozen=True)
+class Phi(Criterion):
+    """(Σ L^−p)^(1/p) over all pairs, with p = d + 1 unless given. Lower is better.
+
+    `norm` is 1, 2 or `inf`.
+    """
+
+    _name = "phi"
+    p: float | None = None
+    norm: float = 2
+
+
+@dataclass(frozen=True)
+class Maximin(Criterion):
+    """The smallest distance; ties go to fewer such pairs. Higher is better."""
+
+    _name = "maximin"
+    norm: float = 2
+
+
+@dataclass(frozen=True)
+class AudzeEglajs(Criterion):
+    """Σ L^−2 over all pairs. Lower is better. Divide by n² for the value on the integer grid."""
+
+    _name = "audze_eglajs"
+
+
+@dataclass(frozen=True)
+class MaxPro(Criterion):
+    """(The mean over pairs of Π Δ^−2)^(1/d): good in every projection. Lower is better."""
+
+    _name = "maxpro"
+
+
+@dataclass(frozen=True)
+class Discrepancy(Criterion):
+    """The number that `scipy.stats.qmc.discrepancy` gives. Lower is better.
+
+    `kind` is "centered_l2", "wraparound_l2", "mixture_l2" or "l2_star", or SciPy's name for it.
+    """
+
+    _name = "discrepancy"
+    kind: str = "centered_l2"
+
+    def _for_core(self) -> dict[str, Any]:
+        kind = _arguments.text("kind", self.kind)
+        kind = _SCIPY_NAMES.get(kind, kind)
+        if kind not in DISCREPANCIES:
+            raise ValueError(f"kind must be one of {DISCREPANCIES}, got {self.kind!r}")
+        return {"name": kind}
+
+
+@dataclass(frozen=True)
+class Correlation(Criterion):
+    """The root mean square of the correlations between columns. Lower is better."""
+
+    _name = "correlation"
+
+
+def score(
+    x: ArrayLike,
+    criterion: str | Criterion,
+    *,
+    periodic: _arguments.Periodic | None = None,
+    threads: int | None = None,
+) -> float:
+    """The value of a criterion for the design `x`, in double precision.
+
+    Parameters
+    ----------
+    x : array_like, shape (n, d)
+        Points in the unit cube.
+    criterion : str or Criterion
+    periodic : bool, or one bool for each axis
+        Whether distances wrap round. It has no default: it must be given for every criterion but
+        the discrepancies and the correlation, which ignore it.
+    threads : int, optional
+
+    Examples
+    --------
+    >>> strew.score([[0.125], [0.875]], "maximin", periodic=False)
+    0.75
+    >>> strew.score([[0.125], [0.875]], "maximin", periodic=True)
+    0.25
+    """
+    settings = for_core("criterion", criterion, Criterion)
+    _core.check_criterion(settings)
+    if periodic is None:
+        if settings["name"] not in (*DISCREPANCIES, "correlation"):
+            raise TypeError(
+                f"criterion {settings['name']!r} needs periodic=True (distances on the torus) "
+                "or periodic=False (in the box), got None"
+            )
+        periodic = False
+    x = _arguments.points(x)
+    axes = _arguments.periodic_axes(periodic, x.shape[1])
+    return _core.score(x, settings, axes, _arguments.thread_count(threads))

@@ -1,0 +1,231 @@
+"""Making and improving designs."""
+
+import functools
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from . import _arguments, _core
+from ._arguments import Array, Periodic, Seed, flag, integer, optional, real
+from ._criteria import Criterion
+from ._execution import MapLike, Workers, checked_workers, mapper
+from ._methods import Method
+from ._progress import Progress, reporter
+from ._settings import for_core
+
+# Restarts go to a map-like callable in at most this many runs, each returning one design.
+_MOST_TASKS = 256
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """What `optimize` found.
+
+    Attributes
+    ----------
+    x : ndarray, shape (n, d)
+    value : float
+        `score` of `x`; NaN where that is undefined.
+    history : ndarray
+        The best value so far at intervals through the winning run, from the start's to `value`.
+    method : str
+        The method that produced `x`.
+    stop_reason : {"effort", "time_limit", "converged", "optimal"}
+    """
+
+    x: Array
+    value: float
+    history: Array
+    method: str
+    stop_reason: str
+
+
+def design(
+    n: int,
+    d: int,
+    *,
+    criterion: str | Criterion = "balanced",
+    periodic: Periodic = True,
+    latin: bool = True,
+    jitter: bool = False,
+    method: str | Method = "auto",
+    effort: float = 1.0,
+    time_limit: float | None = None,
+    restarts: int | None = None,
+    rng: Seed = None,
+    threads: int | None = None,
+    workers: Workers = None,
+    device: str = "cpu",
+    progress: Progress = None,
+) -> Array:
+    """An optimised design: `n` points in the unit cube of `d` dimensions, one row a run.
+
+    Parameters
+    ----------
+    n, d : int
+    criterion : str or Criterion
+        What to optimise: "balanced", "phi", "maximin", "audze_eglajs", "maxpro", "centered_l2",
+        "wraparound_l2", "mixture_l2", "l2_star" or "correlation".
+    periodic : bool, or one bool for each axis
+        Measure distances on the torus, so that every place is equally likely to be sampled.
+        False measures in the box, which pushes points towards its faces.
+    latin : bool
+        Each column holds each of (k + ½)/n once.
+    jitter : bool
+        Put each value at a random place in its cell instead, after optimising.
+    method : str or Method
+        "auto", "random", "annealing", "columnwise", "genetic" or "lattice", or an object with
+        that method's settings.
+    effort : float
+        Scales a count of work, not a clock, so results repeat.
+    time_limit : float, optional
+        Seconds. Fits the whole schedule into this time instead; results then do not repeat.
+    restarts : int, optional
+        Independent runs, of which the best is kept. Set from the size by default.
+    rng : optional
+        Whatever `numpy.random.default_rng` takes. A seed gives the same bits for any `threads`,
+        `workers` and vector width.
+    threads : int, optional
+        Threads in this process; `default_threads()` by default.
+    workers : int or map-like callable, optional
+        Processes for the restarts, or a map such as `pool.map`.
+    device : str
+    progress : callable or bool, optional
+        By default, a bar appears on a terminal or in a notebook after two seconds. False hides it
+        and True shows it at once. A callable gets the fraction done.
+
+    Returns
+    -------
+    ndarray, shape (n, d)
+
+    Examples
+    --------
+    >>> x = strew.design(4, 2, rng=1)
+    >>> np.sort(x[:, 0])
+    array([0.125, 0.375, 0.625, 0.875])
+    """
+    n, d = integer("n", n), integer("d", d)
+    _core.check_size(n, d)
+    call = {"n": n, "d": d, "latin": flag("latin", latin)}
+    options = _options(
+        d, criterion, periodic, jitter, method, effort, time_limit, restarts, threads, device
+    )
+    return _solve(call | options, rng, workers, progress).x
+
+
+def optimize(
+    x: ArrayLike,
+    *,
+    criterion: str | Criterion = "balanced",
+    periodic: Periodic = True,
+    latin: bool | None = None,
+    jitter: bool = False,
+    method: str | Method = "auto",
+    effort: float = 1.0,
+    time_limit: float | None = None,
+    restarts: int | None = None,
+    rng: Seed = None,
+    threads: int | None = None,
+    workers: Workers = None,
+    device: str = "cpu",
+    progress: Progress = None,
+) -> Result:
+    """Improve the design `x`, which is left as it is. The options are those of `design`.
+
+    If `x` is Latin, the values of each column are only reordered, and the result is never worse.
+    `latin=True` first latinizes an `x` that is not Latin, and `jitter=True` first redraws each
+    value inside its cell; the result is then never worse than that start.
+
+    Examples
+    --------
+    >>> start = strew.design(20, 3, method="random", rng=1)
+    >>> result = strew.optimize(start, criterion="maximin", rng=1)
+    >>> result.value > strew.score(start, "maximin", periodic=True)
+    True
+    """
+    x = _arguments.points(x)
+    call = {"x": x, "latin": optional(flag, "latin", latin)}
+    d = x.shape[1]
+    options = _options(
+        d, criterion, periodic, jitter, method, effort, time_limit, restarts, threads, device
+    )
+    return _solve(call | options, rng, workers, progress)
+
+
+def latinize(x: ArrayLike) -> Array:
+    """Replace each value by the centre of the cell of its rank. Equal values keep their row order.
+
+    Examples
+    --------
+    >>> strew.latinize([[0.9, 0.1], [0.8, 0.2]])
+    array([[0.75, 0.25],
+           [0.25, 0.75]])
+    """
+    return _core.latinize(_arguments.points(x))
+
+
+def _options(
+    d: int,
+    criterion: Any,
+    periodic: Any,
+    jitter: Any,
+    method: Any,
+    effort: Any,
+    time_limit: Any,
+    restarts: Any,
+    threads: Any,
+    device: Any,
+) -> dict[str, Any]:
+    return {
+        "criterion": for_core("criterion", criterion, Criterion),
+        "periodic": _arguments.periodic_axes(periodic, d),
+        "jitter": flag("jitter", jitter),
+        "method": for_core("method", method, Method),
+        "effort": real("effort", effort),
+        "time_limit": optional(real, "time_limit", time_limit),
+        "restarts": optional(integer, "restarts", restarts),
+        "threads": _arguments.thread_count(threads),
+        "device": _arguments.text("device", device),
+    }
+
+
+def _solve(call: dict[str, Any], rng: Seed, workers: Workers, progress: Progress) -> Result:
+    workers = checked_workers(workers)
+    with reporter(progress) as report:
+        call["rng"] = _arguments.seed(rng)
+        outcomes = [] if workers is None else _run_elsewhere(call, workers, report)
+        return Result(*_core.solve(call, None if outcomes else report, outcomes))
+
+
+def _run_elsewhere(
+    call: dict[str, Any], workers: int | MapLike, report: Callable[[float], object] | None
+) -> list[tuple[Any, ...]]:
+    """The best outcome of each run of restarts, in order; none if this process may as well work."""
+    restarts = _core.count_restarts(call)
+    if restarts == 1:
+        return []
+    tasks = min(restarts, _MOST_TASKS if callable(workers) else workers)
+    if call["threads"] is None and not callable(workers):
+        call = call | {"threads": max(1, _core.default_threads() // tasks)}
+    edges = [task * restarts // tasks for task in range(tasks + 1)]
+    outcomes = []
+    with mapper(workers, tasks) as each:
+        for outcome in each(functools.partial(_run_span, call), list(itertools.pairwise(edges))):
+            if not isinstance(outcome, tuple):
+                raise TypeError(
+                    "workers must return results, as map does (for Dask, use "
+                    f"client.get_executor().map), got {_arguments.shown(outcome)}"
+                )
+            outcomes.append(outcome)
+            if report:
+                report(len(outcomes) / tasks)
+    if len(outcomes) != tasks:
+        raise ValueError(f"workers must return {tasks} results, got {len(outcomes)}")
+    return outcomes
+
+
+def _run_span(call: dict[str, Any], span: tuple[int, int]) -> tuple[Any, ...]:
+    return _core.run_restarts(call, span[0], span[1] - span[0])

@@ -1,0 +1,145 @@
+#include <algorithm>
+
+#include "core/latin.hpp"
+#include "criteria/pair_objective.hpp"
+#include "criteria/power_terms.hpp"
+#include "swaps/swaps.hpp"
+#include "testing.hpp"
+
+using namespace strew;
+using namespace strew::detail;
+
+namespace {
+
+std::vector<Criterion> criteria() {
+    std::vector<Criterion> all;
+    for (const auto& name : criterion_names()) all.emplace_back(name);
+    for (const double norm : {1.0, HUGE_VAL}) {
+        for (const char* name : {"phi", "maximin"}) all.emplace_back(name).norm = norm;
+    }
+    for (const double p : {0.5, 2.7, 40.0}) all.emplace_back("phi").p = p;
+    return all;
+}
+
+double exact_loss(const Objective& objective, const Points& x, Watch& watch) {
+    return std::log(objective.score(x, watch).value) * (objective.higher_is_better() ? -1 : 1);
+}
+
+/// Tries random swaps, in runs that hold a row, and performs about half of them.
+template <class Loss>
+void check_updates(SwapState& state, Points& x, Random& random, Loss exact, int trials,
+                   double tolerance) {
+    double loss = exact(x);
+    std::size_t a = 0;
+    std::size_t k = 0;
+    for (int trial = 0; trial < trials; ++trial) {
+        if (trial % 4 == 0) {
+            a = random.below(x.rows());
+            k = random.below(x.cols());
+        }
+        const Swap swap = swap_of(x, k, a, (a + 1 + random.below(x.rows() - 1)) % x.rows());
+        Points after = x;
+        perform(swap, after);
+        const double change = exact(after) - loss;
+        const double predicted = state.trial(swap);
+        // A very large change is cut short, and need only stay very large.
+        if (std::abs(change) < 0.1) CHECK_NEAR(predicted, change, tolerance);
+        CHECK(std::abs(change) < 0.1 || predicted / change > 0.1);
+        if (random.coin()) continue;
+        perform(swap, x);
+        state.commit(swap);
+        loss += change;
+        CHECK_NEAR(state.loss(), loss, 20 * tolerance);
+    }
+}
+
+/// A whole new pair criterion, as docs/architecture.md describes.
+template <class Real>
+struct GaussianTerms final : PairTerms<Real> {
+    double sum(const Real* squares, std::size_t count) const override {
+        double total = 0;
+        for (std::size_t i = 0; i < count; ++i) total += std::exp(-20 * squares[i]);
+        return total;
+    }
+};
+
+}  // namespace
+
+TEST(every_swap_update_matches_a_fresh_score) {
+    Watch watch;
+    Random random(1);
+    for (const Criterion& criterion : criteria()) {
+        for (const auto& [n, d] : {std::pair{5U, 3U}, {37U, 2U}, {70U, 5U}, {9U, 70U}}) {
+            for (const std::size_t wrapping : {0U, 1U, d}) {
+                std::vector<bool> periodic(d);
+                std::fill_n(periodic.begin(), wrapping, true);
+                const auto objective = make_objective(criterion, periodic);
+                Points x = random_latin(n, d, random, watch);
+                if (wrapping == 1) jitter(x, random, watch);
+                const auto state = objective->swap_state({x, watch});
+                const auto exact = [&](const Points& y) {
+                    return exact_loss(*objective, y, watch);
+                };
+                check_updates(*state, x, random, exact, 24, 3e-5);
+            }
+        }
+    }
+}
+
+TEST(updates_among_near_neighbours_match_a_direct_sum) {
+    Watch watch;
+    Random random(2);
+    const Metric metric{{true, false}};
+    const double cutoff = 0.1;
+    const auto exact = [&](const Points& x) {
+        double sum = 0;
+        for (std::size_t i = 0; i < x.rows(); ++i) {
+            for (std::size_t j = 0; j < i; ++j) {
+                const double across = metric.gap(0, x(i, 0), x(j, 0));
+                const double up = metric.gap(1, x(i, 1), x(j, 1));
+                sum += std::max(0.0, 1 / (across * across + up * up) - 1 / (cutoff * cutoff));
+            }
+        }
+        return std::log(sum);
+    };
+    Points x = random_latin(300, 2, random, watch);
+    const auto state =
+        pair_swap_state<float>({x, watch}, {metric, 1, 1, 0, cutoff},
+                               std::make_unique<PowerTerms<float>>(1, cutoff * cutoff));
+    check_updates(*state, x, random, exact, 100, 3e-6);
+}
+
+TEST(annealing_stages_follow_the_true_smallest_distance) {
+    Watch watch;
+    Random random(3);
+    for (const std::size_t n : {12U, 1500U}) {
+        const auto objective = make_objective("maximin", {true, false});
+        Points x = random_latin(n, 2, random, watch);
+        const auto state = objective->annealing_stages(n).back().state({x, watch});
+        for (int step = 1; step <= 600; ++step) {
+            const std::size_t a = random.below(n);
+            const Swap swap = swap_of(x, random.below(2), a, (a + 1 + random.below(n - 1)) % n);
+            if (state->trial(swap) > 0.01) continue;
+            perform(swap, x);
+            state->commit(swap);
+            if (n < 100 || step % 50 == 0)
+                CHECK_NEAR(state->loss(), exact_loss(*objective, x, watch), 1e-7);
+        }
+    }
+}
+
+TEST(a_new_pair_criterion_works_with_every_swap_method) {
+    Watch watch;
+    Random random(4);
+    const PairObjective<GaussianTerms> objective(Metric{{true, true, true}});
+    const Points start = random_latin(12, 3, random, watch);
+    const double before = objective.score(start, watch).value;
+    for (int method = 0; method < 3; ++method) {
+        Budget budget(watch, 2e6);
+        const Run run{objective, budget, random};
+        const Outcome outcome = method == 0   ? anneal(start, {}, run)
+                                : method == 1 ? columnwise_pairwise(start, {}, run)
+                                              : evolve(start, {}, run);
+        CHECK(objective.score(outcome.x, watch).value < 0.7 * before);
+    }
+}

@@ -1,0 +1,172 @@
+"""Threads, vector widths, processes, signals and progress."""
+
+import io
+import os
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+import reference
+import strew
+
+posix = pytest.mark.skipif(os.name != "posix", reason="needs fork and POSIX signals")
+
+FINGERPRINT = f"""
+    import hashlib
+    digest = hashlib.sha256()
+    def add(x):
+        digest.update(np.asarray(x).tobytes())
+    for criterion in [*{reference.CRITERIA}, strew.Phi(3.3), strew.Phi(7, 1), strew.Maximin(np.inf)]:
+        for periodic in (True, False):
+            for method in ("auto", "lattice"):
+                x = strew.design(53, 4, criterion=criterion, periodic=periodic, method=method,
+                                 effort=0.05, rng=1)
+                add(x)
+            add(strew.score(np.random.default_rng(1).random((700, 5)), criterion, periodic=periodic))
+    add(strew.design(3000, 2, method=strew.Annealing(moves=20000), rng=1))
+    add(strew.design(40, 3, method="columnwise", rng=1))
+    add(strew.design(40, 3, method="genetic", effort=1e-3, rng=1))
+    print(strew.simd_level(), digest.hexdigest())
+"""
+
+
+def test_same_bits_for_every_vector_width_and_thread_count(python):
+    settings = [("baseline", "2"), ("avx2", "1"), ("avx512", "2")]
+    runs = [python(FINGERPRINT, STREW_SIMD=s, OMP_NUM_THREADS=t).split() for s, t in settings]
+    assert runs[0][0] == "baseline"
+    assert runs[1][0] != "avx512"
+    assert len({digest for _, digest in runs}) == 1
+
+
+@pytest.mark.parametrize("restarts", [None, 5])
+def test_same_bits_for_any_threads_and_workers(restarts):
+    options = {"rng": 1, "effort": 0.1, "restarts": restarts, "criterion": "maximin"}
+    start = strew.design(40, 4, method="random", rng=1)
+    x, result = strew.design(40, 4, jitter=True, **options), strew.optimize(start, **options)
+    for where in (
+        {"threads": 1},
+        {"threads": 3},
+        {"threads": 10**6},
+        {"workers": 2},
+        {"workers": map},
+    ):
+        assert np.array_equal(strew.design(40, 4, jitter=True, **options, **where), x)
+        other = strew.optimize(start, **options, **where)
+        assert np.array_equal(other.x, result.x)
+        assert np.array_equal(other.history, result.history)
+
+
+def test_calls_run_side_by_side_in_python_threads():
+    def make(seed):
+        return strew.design(50, 4, effort=0.2, rng=seed, progress=lambda fraction: None)
+
+    with ThreadPoolExecutor(4) as pool:
+        assert np.array_equal(list(pool.map(make, range(8))), [make(seed) for seed in range(8)])
+
+
+def test_the_interpreter_runs_and_exits_while_a_daemon_thread_works(python):
+    script = """
+        import threading, time
+        for progress in (False, lambda fraction: None):
+            options = {"time_limit": 1000, "progress": progress}
+            threading.Thread(target=strew.design, args=(300, 8), kwargs=options, daemon=True).start()
+        def short_calls():
+            while True:
+                strew.design(10, 2)
+        threading.Thread(target=short_calls, daemon=True).start()
+        time.sleep(0.3)
+        print("done")
+    """
+    assert python(script) == "done"
+
+
+@posix
+def test_works_after_fork(python):
+    script = """
+        import os, signal, warnings
+        warnings.simplefilter("ignore", DeprecationWarning)
+        x = strew.design(60, 4, rng=1, threads=2)
+        if os.fork() == 0:
+            signal.alarm(30)
+            os._exit(0 if np.array_equal(x, strew.design(60, 4, rng=1, threads=2)) else 1)
+        print(os.wait()[1], np.array_equal(x, strew.design(60, 4, rng=1, threads=2)))
+    """
+    assert python(script) == "0 True"
+
+
+@posix
+@pytest.mark.parametrize(
+    "call",
+    [
+        "strew.design(500, 8, effort=1e4)",
+        "strew.design(500, 8, effort=1e4, restarts=4, workers=2)",
+        "strew.design(1000, 3, method='columnwise')",
+        "strew.design(1000, 3, method='genetic')",
+        "strew.design(500_000, 5, method='lattice', effort=100)",
+        "strew.score(np.random.default_rng(1).random((500_000, 5)), 'phi', periodic=True)",
+        "strew.score(np.random.default_rng(1).random((500_000, 5)), 'centered_l2')",
+    ],
+)
+def test_ctrl_c_stops_work_that_would_take_many_minutes(python, call):
+    script = f"""
+        import signal
+        signal.signal(signal.SIGALRM, signal.default_int_handler)
+        signal.setitimer(signal.ITIMER_REAL, 0.3)
+        try:
+            {call}
+        except KeyboardInterrupt:
+            print(strew.design(5, 2).shape)
+    """
+    assert python(script) == "(5, 2)"
+
+
+def test_default_threads_honours_openmp_and_threadpoolctl(python):
+    assert python("print(strew.default_threads())", OMP_NUM_THREADS="1") == "1"
+    from threadpoolctl import threadpool_limits
+
+    with threadpool_limits(1):
+        assert strew.default_threads() == 1
+
+
+@pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="needs CPU affinity")
+def test_default_threads_honours_affinity(python):
+    script = """
+        import os
+        os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+        print(strew.default_threads())
+    """
+    assert python(script) == "1"
+
+
+def test_progress_rises_to_one():
+    seen = []
+    strew.design(200, 8, time_limit=0.5, progress=seen.append)
+    assert seen == sorted(seen)
+    assert 0 <= seen[0] < 1 == seen[-1]
+
+
+def test_an_error_in_the_progress_callback_reaches_the_caller():
+    with pytest.raises(ZeroDivisionError):
+        strew.design(500, 8, effort=1e4, progress=lambda fraction: 1 / 0)
+
+
+@pytest.mark.parametrize(
+    ("terminal", "progress", "quiet_seconds", "shown"),
+    [
+        (True, None, 0, True),
+        (True, None, 1e9, False),
+        (True, False, 0, False),
+        (False, None, 0, False),
+    ],
+)
+def test_bar_appears_only_for_long_work_on_a_terminal(
+    monkeypatch, capfd, terminal, progress, quiet_seconds, shown
+):
+    stream = io.StringIO()
+    stream.isatty = lambda: terminal
+    monkeypatch.setattr(sys, "stderr", stream)
+    monkeypatch.setattr("strew._progress.QUIET_SECONDS", quiet_seconds)
+    strew.design(20, 3, progress=progress)
+    assert ("100%" in stream.getvalue()) if shown else not stream.getvalue()
+    assert capfd.readouterr() == ("", "")
