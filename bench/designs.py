@@ -40,9 +40,8 @@ def default_quality():
     energies = [
         strew.score(strew.design(30, 6, rng=s, **options), **options) / 900 for s in range(20)
     ]
-    print(
-        f"\nAudze-Eglājs at 30×6, 20 seeds: median {np.median(energies):.5f}, worst {max(energies):.5f}"
-    )
+    median, worst = np.median(energies), max(energies)
+    print(f"\nAudze-Eglājs at 30×6, 20 seeds: median {median:.5f}, worst {worst:.5f}")
 
 
 def large():
@@ -67,7 +66,7 @@ def discrepancy():
 
 
 def bias():
-    """mean error ± its standard error, in standard deviations of the model; 1000 jittered designs"""
+    """mean error ± its standard error, in the model's standard deviations; 1000 designs"""
     models = {  # of one factor, with mean 1 and the given mean square
         "central bump": (lambda x: 1.5 - 6 * (x - 0.5) ** 2, 1.2),
         "Sobol' g": (lambda x: np.abs(4 * x - 2), 4 / 3),

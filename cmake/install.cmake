@@ -3,6 +3,9 @@ include(GNUInstallDirs)
 
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/strew)
 install(TARGETS strew EXPORT strewTargets)
+if(STREW_QHULL_FOUND)
+  strew_install_qhull(lib/strew)
+endif()
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/cpp/include/strew DESTINATION include)
 install(EXPORT strewTargets NAMESPACE strew:: DESTINATION ${package_dir})
 

@@ -17,13 +17,15 @@ FINGERPRINT = f"""
     digest = hashlib.sha256()
     def add(x):
         digest.update(np.asarray(x).tobytes())
-    for criterion in [*{reference.CRITERIA}, strew.Phi(3.3), strew.Phi(7, 1), strew.Maximin(np.inf)]:
+    objects = [strew.Phi(3.3), strew.Phi(7, 1), strew.Maximin(np.inf)]
+    cloud = np.random.default_rng(1).random((700, 5))
+    for criterion in [*{reference.CRITERIA}, *objects]:
         for periodic in (True, False):
             for method in ("auto", "lattice"):
                 x = strew.design(53, 4, criterion=criterion, periodic=periodic, method=method,
                                  effort=0.05, rng=1)
                 add(x)
-            add(strew.score(np.random.default_rng(1).random((700, 5)), criterion, periodic=periodic))
+            add(strew.score(cloud, criterion, periodic=periodic))
     add(strew.design(3000, 2, method=strew.Annealing(moves=20000), rng=1))
     add(strew.design(40, 3, method="columnwise", rng=1))
     add(strew.design(40, 3, method="genetic", effort=1e-3, rng=1))
@@ -70,7 +72,7 @@ def test_the_interpreter_runs_and_exits_while_a_daemon_thread_works(python):
         import threading, time
         for progress in (False, lambda fraction: None):
             options = {"time_limit": 1000, "progress": progress}
-            threading.Thread(target=strew.design, args=(300, 8), kwargs=options, daemon=True).start()
+            threading.Thread(None, strew.design, args=(300, 8), kwargs=options, daemon=True).start()
         def short_calls():
             while True:
                 strew.design(10, 2)

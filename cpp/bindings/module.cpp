@@ -8,4 +8,5 @@ PYBIND11_MODULE(_core, module) {
     module.def("simd_level", &strew::simd_level);
     strew::bindings::register_criteria(module);
     strew::bindings::register_design(module);
+    strew::bindings::register_geometry(module);
 }

@@ -1,6 +1,7 @@
 """Where to sample: optimised space-filling designs for expensive simulations."""
 
 from . import _core
+from ._covering import Covering, covering_radius
 from ._criteria import (
     AudzeEglajs,
     Balanced,
@@ -24,6 +25,7 @@ __all__ = [
     "Balanced",
     "Columnwise",
     "Correlation",
+    "Covering",
     "Criterion",
     "Discrepancy",
     "Genetic",
@@ -32,6 +34,7 @@ __all__ = [
     "Method",
     "Phi",
     "Result",
+    "covering_radius",
     "default_threads",
     "design",
     "latinize",

@@ -110,7 +110,7 @@ def points(x: ArrayLike) -> Array:
     if array.dtype.kind not in "biufOUS":
         raise TypeError(f"x must hold real numbers, got dtype {array.dtype}")
     if np.ma.is_masked(x):
-        row, column = np.argwhere(np.ma.getmaskarray(x))[0]
+        row, column = np.argwhere(np.ma.getmaskarray(np.ma.asarray(x)))[0]
         raise ValueError(f"x must have no masked values, got one in row {row}, column {column}")
     try:
         return np.require(array, np.float64, ["C_CONTIGUOUS", "ALIGNED"])

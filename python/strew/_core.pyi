@@ -24,3 +24,6 @@ def solve(
     outcomes: list[tuple[Any, ...]],
     /,
 ) -> tuple[Array, float, Array, str, str]: ...
+def covering_radius(
+    x: Array, periodic: list[bool], settings: dict[str, Any], threads: int | None, /
+) -> tuple[float, float, Array]: ...

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "strew/covering.hpp"
 #include "strew/criterion.hpp"
 #include "strew/design.hpp"
 #include "strew/execution.hpp"

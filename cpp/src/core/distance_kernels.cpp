@@ -92,6 +92,19 @@ Real smallest(const Real* values, std::size_t count) {
     return each[0];
 }
 
+template <class Real>
+std::size_t under(const Real* values, std::size_t count, Real limit, std::uint32_t* out) {
+    std::size_t found = 0;
+    for (std::size_t at = 0; at < count; at += lanes) {
+        if (!(smallest(values + at, lanes) < limit)) continue;
+        for (std::size_t l = at; l < at + lanes; ++l) {
+            out[found] = static_cast<std::uint32_t>(l);
+            found += values[l] < limit ? 1 : 0;
+        }
+    }
+    return found;
+}
+
 /// Appends the children of `node` whose boxes lie within `limit`.
 template <class Gap, class Real>
 STREW_INLINE std::uint32_t* children_near(const BlockView<Real>& view, const Real* centers,
@@ -152,7 +165,7 @@ std::size_t blocks_near(const BlockView<Real>& view, const TreeView<Real>& tree,
 template <class Real>
 const DistanceKernels<Real>& distance_kernels() {
     static constexpr DistanceKernels<Real> table{distances<Real>, complete<Real>, smallest<Real>,
-                                                 blocks_near<Real>};
+                                                 under<Real>, blocks_near<Real>};
     return table;
 }
 

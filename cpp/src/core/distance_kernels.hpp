@@ -53,6 +53,8 @@ struct DistanceKernels {
                      Real from, Real to, Real* before, Real* after);
     /// The least of `count` values, a multiple of `lanes`.
     Real (*smallest)(const Real* values, std::size_t count);
+    /// Lists the places of the values under `limit`, in order; returns how many.
+    std::size_t (*under)(const Real* values, std::size_t count, Real limit, std::uint32_t* out);
     /// Lists the blocks whose boxes come within the folded distance `limit`; returns how many.
     /// `out` needs room for `lanes` more ids than there are blocks.
     std::size_t (*blocks_near)(const BlockView<Real>&, const TreeView<Real>&, Segment<Real>,

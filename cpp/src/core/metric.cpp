@@ -31,6 +31,19 @@ double Metric::ball_radius(double volume) const {
     return std::exp((std::log(volume) - log_unit_volume) / dimensions);
 }
 
+void Metric::slope(const double* point, const double* other, double* out) const {
+    std::size_t longest = 0;
+    for (std::size_t k = 0; k < d(); ++k) {
+        out[k] = 2 * step(k, other[k], point[k]);
+        if (std::abs(out[k]) > std::abs(out[longest])) longest = k;
+    }
+    if (fold == Fold::sum_of_squares) return;
+    for (std::size_t k = 0; k < d(); ++k) {
+        const bool counts = out[k] != 0 && (fold == Fold::sum || k == longest);
+        out[k] = counts ? std::copysign(1.0, out[k]) : 0;
+    }
+}
+
 Fold fold_of_norm(std::optional<double> norm) {
     if (!norm || *norm == 2) return Fold::sum_of_squares;
     if (*norm == 1) return Fold::sum;

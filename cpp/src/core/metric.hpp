@@ -30,6 +30,36 @@ struct Metric {
         return periodic[axis] ? std::min(direct, 1 - direct) : direct;
     }
 
+    /// The signed step along an axis from one value to the nearest image of another.
+    double step(std::size_t axis, double from, double to) const {
+        const double direct = to - from;
+        if (!periodic[axis]) return direct;
+        return direct - (direct > 0.5 ? 1.0 : 0.0) + (direct < -0.5 ? 1.0 : 0.0);
+    }
+    /// The folded distance so far, with the gap along one more axis. For norms alone.
+    double joined(double so_far, double gap) const {
+        return fold == Fold::maximum ? std::max(so_far, gap) : so_far + folded(gap);
+    }
+    double folded_distance(const double* a, const double* b) const {
+        double so_far = 0;
+        for (std::size_t k = 0; k < d(); ++k) so_far = joined(so_far, gap(k, a[k], b[k]));
+        return so_far;
+    }
+    /// The gradient of the folded distance with respect to `point`. For norms alone.
+    void slope(const double* point, const double* other, double* out) const;
+
+    /// The value wrapped into [0, 1), or held in [0, 1] on an axis with walls.
+    double inside(std::size_t axis, double value) const {
+        if (value >= 0 && value < 1) return value;
+        if (!periodic[axis]) return value > 0 ? 1 : 0;
+        const double wrapped = value - std::floor(value);
+        return wrapped < 1 ? wrapped : 0;
+    }
+
+    /// The spacing of a square grid of `n` points: the papers' characteristic length.
+    double spacing(std::size_t n) const {
+        return std::pow(static_cast<double>(n), -1 / static_cast<double>(d()));
+    }
     /// The radius of the ball of this volume in unbounded space.
     double ball_radius(double volume) const;
 };

@@ -114,11 +114,14 @@ void parallel_for(std::size_t tasks, [[maybe_unused]] double work, Watch& watch,
     }
 }
 
+std::size_t range_count(std::size_t count, double work) {
+    return static_cast<std::size_t>(
+        std::min(std::max(work / work_of_a_range, 1.0), static_cast<double>(count)));
+}
+
 void parallel_ranges(std::size_t count, double work, Watch& watch,
                      const std::function<void(std::size_t, std::size_t)>& body) {
-    if (count == 0) return;
-    const auto ranges = static_cast<std::size_t>(
-        std::clamp(work / work_of_a_range, 1.0, static_cast<double>(count)));
+    const std::size_t ranges = range_count(count, work);
     parallel_for(ranges, work, watch, [&](std::size_t range, std::size_t /*thread*/) {
         body(range * count / ranges, (range + 1) * count / ranges);
     });

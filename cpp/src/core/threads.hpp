@@ -4,6 +4,7 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "core/watch.hpp"
 
@@ -22,9 +23,23 @@ std::optional<int> cgroup_cpu_quota(const std::string& root = "");
 void parallel_for(std::size_t tasks, double work, Watch& watch,
                   const std::function<void(std::size_t, std::size_t)>& body);
 
+std::size_t range_count(std::size_t count, double work);
+
 /// Splits [0, count) into runs that depend on `count` and `work` alone, and runs
 /// body(begin, end) for each as parallel_for does. Each run is short enough to poll between.
 void parallel_ranges(std::size_t count, double work, Watch& watch,
                      const std::function<void(std::size_t, std::size_t)>& body);
+
+/// As parallel_ranges, with body(scratch, begin, end), where each thread calls make() for its own.
+template <class Make, class Body>
+void parallel_ranges_with(std::size_t count, double work, Watch& watch, Make make, Body body) {
+    std::vector<std::optional<decltype(make())>> scratch(static_cast<std::size_t>(watch.threads()));
+    const std::size_t ranges = range_count(count, work);
+    parallel_for(ranges, work, watch, [&](std::size_t range, std::size_t thread) {
+        auto& own = scratch[thread];
+        body(own ? *own : own.emplace(make()), range * count / ranges,
+             (range + 1) * count / ranges);
+    });
+}
 
 }  // namespace strew::detail

@@ -46,20 +46,24 @@ private:
 /// Polls a Watch from a loop whose steps are too short to read the clock in each.
 class Pacer {
 public:
-    explicit Pacer(Watch& watch) : watch_(watch) {}
+    explicit Pacer(Watch& watch) : watch_(&watch) {}
+
+    /// All the work ticked so far.
+    double total() const { return total_; }
 
     /// `work` is in the units of Budget.
     void tick(double work) {
-        pending_ += work;
-        if (pending_ < work_between_polls) return;
-        pending_ = 0;
-        watch_.poll();
+        total_ += work;
+        if (total_ < next_poll_) return;
+        next_poll_ = total_ + work_between_polls;
+        watch_->poll();
     }
 
 private:
     static constexpr double work_between_polls = 2e5;
-    Watch& watch_;
-    double pending_ = 0;
+    Watch* watch_;
+    double total_ = 0;
+    double next_poll_ = work_between_polls;
 };
 
 }  // namespace strew::detail

@@ -1,0 +1,126 @@
+#include "geometry/cell.hpp"
+
+#include <algorithm>
+
+namespace strew::detail {
+namespace {
+
+/// How many of the nearest sites are cut by before any vertex is checked.
+double first_neighbours(std::size_t d, bool whole) {
+    return (whole ? 3.0 : 2.5) * std::pow(whole ? 2.15 : 2, d);
+}
+
+/// Sites that lie on one sphere to within rounding do not cut each other's vertex.
+constexpr double surely_nearer = 1 - 1e-12;
+
+}  // namespace
+
+Cell::Cell(const Sites& sites)
+    : sites_(sites),
+      d_(sites.d()),
+      probe_(sites),
+      shape_(d_),
+      site_(d_),
+      place_(d_),
+      low_(d_),
+      high_(d_) {
+    for (const bool whole : {false, true}) {
+        const double volume = first_neighbours(d_, whole) / static_cast<double>(sites.size());
+        shells_[whole ? 1 : 0] = std::pow(sites.metric().ball_radius(volume), 2);
+    }
+}
+
+void Cell::begin(const double* place, std::size_t row, double floor, bool whole) {
+    const Metric& metric = sites_.metric();
+    std::copy_n(place, d_, site_.begin());
+    rows_.assign(2 * d_, no_row);
+    steps_.assign(2 * d_ * d_, 0);
+    for (std::size_t k = 0; k < d_; ++k) {
+        low_[k] = metric.periodic[k] ? -0.5 : -site_[k];
+        high_[k] = metric.periodic[k] ? 0.5 : 1 - site_[k];
+        steps_[2 * k * d_ + k] = 2 * low_[k];
+        steps_[(2 * k + 1) * d_ + k] = 2 * high_[k];
+    }
+    shape_.reset(low_.data(), high_.data());
+
+    // In a cluster, the usual shell would hold the whole of it.
+    double shell = shells_[whole ? 1 : 0];
+    if (sites_.size() > 1000) shell = std::min(shell, 4 * probe_.crowd_size(site_.data(), row));
+    auto& near = probe_.within(site_.data(), shell);
+    std::sort(near.begin(), near.end());
+    probe_.pacer().tick(100 + 30 * static_cast<double>(near.size()));
+    double square = shape_.square(shape_.furthest());
+    for (const Neighbour& neighbour : near) {
+        if (neighbour.distance >= 4 * square) break;
+        if (square <= floor) return;
+        if (cut_by(neighbour.row, nullptr)) square = shape_.square(shape_.furthest());
+    }
+    // An image that is not the nearest one lies at least half a period away.
+    proven_ = (metric.any_periodic() ? std::min(shell, 0.25) : shell) / 4;
+}
+
+bool Cell::cut_by(std::size_t row, const double* towards) {
+    const Metric& metric = sites_.metric();
+    const double* other = sites_.x().row(row);
+    double step[most_cell_dimensions];
+    for (std::size_t k = 0; k < d_; ++k) {
+        const double direct = other[k] - site_[k];
+        const double beyond = towards == nullptr ? direct : direct - towards[k];
+        const double period = metric.periodic[k] ? 1 : 0;
+        step[k] = direct - (beyond > 0.5 ? period : 0) + (beyond < -0.5 ? period : 0);
+    }
+    const bool cuts = shape_.cut(step, static_cast<std::uint32_t>(rows_.size()));
+    probe_.pacer().tick(shape_.work());
+    if (!cuts) return false;
+    rows_.push_back(row);
+    for (std::size_t k = 0; k < d_; ++k) steps_.push_back(step[k]);
+    return true;
+}
+
+void Cell::place_of(std::size_t vertex, double* out) const {
+    for (std::size_t k = 0; k < d_; ++k) {
+        out[k] = sites_.metric().inside(k, site_[k] + shape_.vertex(vertex)[k]);
+    }
+}
+
+void Cell::check(std::size_t vertex) {
+    if (shape_.square(vertex) > proven_) {
+        place_of(vertex, place_.data());
+        const Neighbour nearer =
+            probe_.nearest(place_.data(), shape_.square(vertex) * surely_nearer);
+        if (nearer.distance < infinite<double>) cut_by(nearer.row, shape_.vertex(vertex));
+    }
+    shape_.mark(vertex);
+}
+
+double Cell::squared_radius(std::size_t row, double floor) {
+    begin(sites_.x().row(row), row, floor, false);
+    for (;;) {
+        const std::size_t vertex = shape_.furthest();
+        if (shape_.marked(vertex) || shape_.square(vertex) <= floor) return shape_.square(vertex);
+        check(vertex);
+    }
+}
+
+void Cell::complete_at(const double* place, std::size_t row) {
+    begin(place, row, 0, true);
+    for (std::size_t known = 0; known != facets();) {
+        known = facets();
+        for (std::size_t vertex = 0; vertex < shape_.slots(); ++vertex) {
+            if (shape_.in_use(vertex) && !shape_.marked(vertex)) check(vertex);
+        }
+    }
+}
+
+double cell_radius_work(std::size_t n, const Metric& metric) {
+    // Fitted to timings of even designs on the torus. Walls leave a small design fewer vertices.
+    const auto d = static_cast<double>(std::min<std::size_t>(metric.d(), 20));
+    const double inner = metric.any_periodic() ? 1 : std::pow(1 - 0.6 * metric.spacing(n), d);
+    return 500 + 3 * d * probe_work(n, metric) + inner * 110 * std::exp(0.31 * d * d + 0.42 * d);
+}
+
+double whole_cell_work(std::size_t n, const Metric& metric) {
+    return 2 * cell_radius_work(n, metric);
+}
+
+}  // namespace strew::detail

@@ -1,0 +1,36 @@
+#pragma once
+
+// The ways of finding the covering radius. Each stops early if the budget's clock runs out.
+
+#include "core/budget.hpp"
+#include "geometry/climber.hpp"
+
+namespace strew::detail {
+
+/// The covering radius lies between the hole's depth and `upper`. Both are folded.
+struct Bracket {
+    Hole hole;
+    double upper = infinite<double>;
+};
+
+/// Exact, for the Euclidean norm.
+Bracket cover_by_cells(const Sites& sites, const Budget& budget);
+Bracket cover_by_voronoi(const Sites& sites, const Budget& budget);
+
+/// Branch and bound. It also stops when the budget's work is spent.
+Bracket cover_by_bound(const Sites& sites, double rtol, Budget& budget);
+
+Bracket cover_by_grid(const Sites& sites, double rtol, const Budget& budget);
+Bracket cover_by_markov(const Sites& sites, double rtol, std::uint64_t seed, const Budget& budget);
+
+/// Estimates in the units of Budget; infinite where the method does not apply.
+double cells_work(std::size_t n, const Metric& metric);
+double voronoi_work(std::size_t n, const Metric& metric);
+double bound_work(std::size_t n, const Metric& metric);
+
+/// The minimax criterion: the covering radius to 1e-9 where that is affordable, and beyond that
+/// the radius of the deepest hole that a fixed amount of search finds.
+double minimax_radius(const Points& x, const Metric& metric, Watch& watch);
+double minimax_work(std::size_t n, const Metric& metric);
+
+}  // namespace strew::detail

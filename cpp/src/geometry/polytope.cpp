@@ -1,0 +1,162 @@
+#include "geometry/polytope.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace strew::detail {
+namespace {
+
+constexpr std::uint32_t unlinked = UINT32_MAX;
+
+}  // namespace
+
+void Polytope::make_room(std::size_t slots) {
+    if (slots <= squares_.size()) return;
+    slots += slots / 2;
+    coordinates_.resize(slots * d_);
+    corners_.resize(slots * d_);
+    squares_.resize(slots);
+    heights_.resize(slots);
+    marks_.resize(slots);
+    outside_.resize(slots);
+}
+
+void Polytope::reset(const double* low, const double* high) {
+    slots_ = std::size_t{1} << d_;
+    make_room(slots_);
+    unused_.clear();
+    for (std::uint32_t v = 0; v < slots_; ++v) {
+        double square = 0;
+        for (std::uint32_t k = 0; k < d_; ++k) {
+            const std::uint32_t upper = (v >> k) & 1U;
+            const double value = coordinates_[v * d_ + k] = upper != 0 ? high[k] : low[k];
+            square += value * value;
+            corners_[v * d_ + k] = {2 * k + upper, v ^ (1U << k), k};
+        }
+        squares_[v] = square;
+        marks_[v] = 0;
+    }
+}
+
+std::size_t Polytope::furthest() const {
+    std::size_t best = 0;
+    double most = -1;
+    for (std::size_t v = 0; v < slots_; ++v) {
+        best = squares_[v] > most ? v : best;
+        most = std::max(most, squares_[v]);
+    }
+    return best;
+}
+
+bool Polytope::cut(const double* site, std::uint32_t facet) {
+    switch (d_) {
+        case 2:
+            return cut_in<2>(site, facet);
+        case 3:
+            return cut_in<3>(site, facet);
+        case 4:
+            return cut_in<4>(site, facet);
+        case 5:
+            return cut_in<5>(site, facet);
+        default:
+            return cut_in<0>(site, facet);
+    }
+}
+
+template <std::size_t fixed>
+bool Polytope::cut_in(const double* site, std::uint32_t facet) {
+    const std::size_t d = fixed != 0 ? fixed : d_;
+    double square = 0;
+    for (std::size_t k = 0; k < d; ++k) square += site[k] * site[k];
+    const double margin = margin_ = tolerance * std::sqrt(square);
+
+    std::size_t count = 0;
+    for (std::uint32_t v = 0; v < slots_; ++v) {
+        double height = -square / 2;
+        for (std::size_t k = 0; k < d; ++k) height += coordinates_[v * d + k] * site[k];
+        heights_[v] = height;
+        outside_[count] = v;
+        count += height > margin ? 1 : 0;
+    }
+    work_ = 20 + static_cast<double>(slots_ * d) * 0.7;
+    if (count == 0) return false;
+
+    make_room(slots_ + count * d);
+    crossings_.clear();
+    for (std::size_t i = 0; i < count; ++i) {
+        const std::uint32_t v = outside_[i];
+        for (std::uint32_t side = 0; side < d; ++side) {
+            if (heights_[corners_[v * d + side].across] <= margin)
+                add_crossing<fixed>(v, side, facet);
+        }
+    }
+    link_crossings<fixed>();
+    for (std::size_t i = 0; i < count; ++i) {
+        const std::uint32_t v = outside_[i];
+        for (std::size_t k = 0; k < d; ++k) coordinates_[v * d + k] = 0;
+        squares_[v] = -1;
+        unused_.push_back(v);
+    }
+    work_ += static_cast<double>(crossings_.size() * d) * 22;
+    return true;
+}
+
+/// Puts a vertex where an edge passes through the plane. It takes over the outer end's facets.
+template <std::size_t fixed>
+void Polytope::add_crossing(std::uint32_t outside, std::uint32_t side, std::uint32_t facet) {
+    const std::size_t d = fixed != 0 ? fixed : d_;
+    auto v = static_cast<std::uint32_t>(slots_);
+    if (unused_.empty()) {
+        ++slots_;
+    } else {
+        v = unused_.back();
+        unused_.pop_back();
+    }
+    const Corner edge = corners_[outside * d + side];
+    const double below = heights_[edge.across];
+    const double share = std::max(0.0, below / (below - heights_[outside]));
+    double square = 0;
+    for (std::size_t k = 0; k < d; ++k) {
+        const double from = coordinates_[edge.across * d + k];
+        const double value = from + share * (coordinates_[outside * d + k] - from);
+        coordinates_[v * d + k] = value;
+        square += value * value;
+        corners_[v * d + k] = {corners_[outside * d + k].facet, unlinked, 0};
+    }
+    squares_[v] = square;
+    heights_[v] = 0;
+    marks_[v] = 0;
+    corners_[v * d + side] = {facet, edge.across, edge.back};
+    corners_[edge.across * d + edge.back].across = v;
+    corners_[edge.across * d + edge.back].back = side;
+    corners_[outside * d + side].across = v;
+    crossings_.push_back({v, outside, side});
+}
+
+/// Two new vertices share an edge if they end the same cut-off arc of a two-dimensional face.
+template <std::size_t fixed>
+void Polytope::link_crossings() {
+    const std::size_t d = fixed != 0 ? fixed : d_;
+    for (const Crossing& crossing : crossings_) {
+        for (std::uint32_t side = 0; side < d; ++side) {
+            Corner& open = corners_[crossing.vertex * d + side];
+            if (open.across != unlinked) continue;
+            const Corner* at = &corners_[crossing.outside * d];
+            std::uint32_t ahead = side;
+            std::uint32_t behind = crossing.side;
+            while (heights_[at[ahead].across] > margin_) {
+                const std::uint32_t leaving = at[behind].facet;
+                behind = at[ahead].back;
+                at = &corners_[at[ahead].across * d];
+                ahead = 0;
+                for (std::uint32_t k = 1; k < d; ++k) ahead = at[k].facet == leaving ? k : ahead;
+            }
+            open.across = at[ahead].across;
+            open.back = behind;
+            corners_[open.across * d + behind].across = crossing.vertex;
+            corners_[open.across * d + behind].back = side;
+        }
+    }
+}
+
+}  // namespace strew::detail

@@ -1,0 +1,86 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "core/cloud.hpp"
+
+namespace strew::detail {
+
+/// A design, indexed for questions about what lies near a place.
+class Sites {
+public:
+    Sites(Points x, Metric metric, Watch& watch);
+
+    const Points& x() const { return x_; }
+    const Metric& metric() const { return metric_; }
+    std::size_t size() const { return x_.rows(); }
+    std::size_t d() const { return x_.cols(); }
+    Watch& watch() const { return watch_; }
+
+    void move(std::size_t row, const double* to);
+
+private:
+    friend class Probe;
+
+    Points x_;
+    Metric metric_;
+    Watch& watch_;
+    double usual_;  ///< a folded distance that nearly always holds the nearest site
+    Cloud<double> cloud_;
+    std::size_t moves_ = 0;
+};
+
+struct Neighbour {
+    double distance;  ///< folded
+    std::size_t row;
+
+    bool operator<(const Neighbour& other) const {
+        return distance < other.distance || (distance == other.distance && row < other.row);
+    }
+};
+
+/// Asks Sites about places in the unit cube. Each thread needs its own.
+class Probe {
+public:
+    explicit Probe(const Sites& sites);
+
+    const Sites& sites() const { return sites_; }
+    /// Counts the work of the questions, and of whatever its user adds.
+    Pacer& pacer() { return pacer_; }
+
+    /// The nearest site under the folded distance `limit`; at an infinite distance if none is.
+    Neighbour nearest(const double* place, double limit = infinite<double>);
+    /// The sites under the folded distance `limit`, in no order. Valid until the next question.
+    std::vector<Neighbour>& within(const double* place, double limit);
+    /// The folded distance from a place to the furthest site that is indexed beside `row`.
+    double crowd_size(const double* place, std::size_t row);
+
+private:
+    BlockList measure(const double* place, double limit);
+    std::size_t row_at(BlockList near, std::size_t at) const {
+        return sites_.cloud_.row_in(near.ids[at / lanes] * lanes + at % lanes);
+    }
+
+    const DistanceKernels<double>& kernels_ = distance_kernels<double>();
+    const Sites& sites_;
+    Pacer pacer_;
+    std::vector<std::uint32_t> ids_;
+    Buffer<double> distances_;
+    std::vector<std::uint32_t> places_;
+    std::vector<Neighbour> found_;
+};
+
+/// Of Probe::nearest among `n` evenly spread sites, in the units of Budget.
+double probe_work(std::size_t n, const Metric& metric);
+
+/// A design without its repeated rows.
+struct Distinct {
+    Points x;
+    std::vector<std::uint32_t> row_of;  ///< for each row of the design, its row in `x`
+};
+
+/// On a periodic axis, 1 becomes 0. Rows keep their order.
+Distinct distinct_rows(const Points& x, const Metric& metric, Watch& watch);
+
+}  // namespace strew::detail
