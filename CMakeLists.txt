@@ -3,6 +3,7 @@ project(strew VERSION 0.1.0 LANGUAGES CXX)
 
 option(STREW_OPENMP "Use OpenMP if the compiler has it" ON)
 option(STREW_QHULL "Use Qhull if it is found" ON)
+set(STREW_CUDA AUTO CACHE STRING "Build the CUDA library: ON, OFF, or AUTO if nvcc is found")
 option(STREW_PYTHON "Build the Python module" OFF)
 option(STREW_TESTS "Build the C++ tests" OFF)
 option(STREW_WERROR "Treat warnings as errors" OFF)
@@ -31,7 +32,7 @@ target_include_directories(strew PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include> $<INSTALL_INTERFACE:include>)
 
 find_package(Threads REQUIRED)
-target_link_libraries(strew PRIVATE Threads::Threads)
+target_link_libraries(strew PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
 if(STREW_OPENMP)
   find_package(OpenMP COMPONENTS CXX)
   if(OpenMP_CXX_FOUND)
@@ -49,6 +50,10 @@ if(STREW_QHULL_FOUND)
     $<INSTALL_INTERFACE:$<INSTALL_PREFIX>/lib/strew/${qhull_link_name}>)
 else()
   message(STATUS "strew: without Qhull, covering_radius lacks the method 'voronoi'")
+endif()
+
+if(STREW_CUDA)
+  include(cmake/cuda.cmake)
 endif()
 
 if(STREW_PYTHON)

@@ -10,6 +10,8 @@ Criterion to_criterion(const py::dict& settings) {
     read(settings, "p", criterion.p);
     read(settings, "norm", criterion.norm);
     read(settings, "weight", criterion.weight);
+    read(settings, "q", criterion.q);
+    read(settings, "images", criterion.images);
     return criterion;
 }
 
@@ -17,7 +19,7 @@ void register_criteria(py::module_& module) {
     module.def("criterion_names", &detail::criterion_names);
     module.def("check_size", &detail::check_size);
     module.def("check_criterion", [](const py::dict& criterion) {
-        detail::make_objective(to_criterion(criterion), {false, false});
+        detail::make_objective(to_criterion(criterion), {false});
     });
     module.def("score", [](const Array& array, const py::dict& settings,
                            const std::vector<bool>& periodic, std::optional<int> threads) {

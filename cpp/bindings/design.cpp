@@ -18,6 +18,23 @@ Method to_method(const py::dict& settings) {
         read(settings, "steps", method.annealing.steps);
     } else if (method.name == "columnwise") {
         read(settings, "tolerance", method.columnwise.tolerance);
+    } else if (method.name == "time_stepping") {
+        read(settings, "steps", method.time_stepping.steps);
+        read(settings, "rearrangement", method.time_stepping.rearrangement);
+        read(settings, "initial_step", method.time_stepping.initial_step);
+        read(settings, "final_step", method.time_stepping.final_step);
+        read(settings, "perturbation", method.time_stepping.perturbation);
+        read(settings, "interval", method.time_stepping.interval);
+        read(settings, "polish", method.time_stepping.polish);
+    } else if (method.name == "dynamics") {
+        read(settings, "steps", method.dynamics.steps);
+        read(settings, "step", method.dynamics.step);
+        read(settings, "damping", method.dynamics.damping);
+        read(settings, "tolerance", method.dynamics.tolerance);
+        read(settings, "cutoff", method.dynamics.cutoff);
+        read(settings, "one_by_one", method.dynamics.one_by_one);
+        read(settings, "rotation", method.dynamics.rotation);
+        read(settings, "polish", method.dynamics.polish);
     } else if (method.name == "genetic") {
         read(settings, "population", method.genetic.population);
         read(settings, "mutation", method.genetic.mutation);

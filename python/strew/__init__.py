@@ -13,6 +13,9 @@ from ._criteria import (
     Phi,
     score,
 )
+from ._criteria import Minimax, RelaxedMinimax
+from ._forces import forces
+from ._methods import Dynamics, TimeStepping
 from ._design import Result, design, latinize, optimize
 from ._execution import default_threads, simd_level
 from ._methods import Annealing, Columnwise, Genetic, Method
@@ -20,6 +23,14 @@ from ._methods import Annealing, Columnwise, Genetic, Method
 __version__: str = _core.version
 
 __all__ = [
+    "Dynamics",
+    "TimeStepping",
+
+    "forces",
+
+    "Minimax",
+    "RelaxedMinimax",
+
     "Annealing",
     "AudzeEglajs",
     "Balanced",

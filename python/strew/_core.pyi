@@ -27,3 +27,6 @@ def solve(
 def covering_radius(
     x: Array, periodic: list[bool], settings: dict[str, Any], threads: int | None, /
 ) -> tuple[float, float, Array]: ...
+def forces(
+    x: Array, periodic: list[bool], settings: dict[str, Any], threads: int | None, /
+) -> Array: ...

@@ -35,12 +35,14 @@ class Balanced(Criterion):
 class Phi(Criterion):
     """(Σ L^−p)^(1/p) over all pairs, with p = d + 1 unless given. Lower is better.
 
-    `norm` is 1, 2 or `inf`.
+    `norm` is 1, 2 or `inf`. `images` adds that many envelopes of periodic images around each
+    nearest one (Mašek 2018, equation 22), at (2·images + 1)^d times the cost.
     """
 
     _name = "phi"
     p: float | None = None
     norm: float = 2
+    images: int = 0
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,30 @@ class MaxPro(Criterion):
     """(The mean over pairs of Π Δ^−2)^(1/d): good in every projection. Lower is better."""
 
     _name = "maxpro"
+
+
+@dataclass(frozen=True)
+class Minimax(Criterion):
+    """The covering radius: the greatest distance from any place to the design. Lower is better.
+
+    It is exact to 1e-9 where a proof takes seconds. Beyond that, it is the radius of the largest
+    hole that a fixed amount of search finds.
+    """
+
+    _name = "minimax"
+    norm: float = 2
+
+
+@dataclass(frozen=True)
+class RelaxedMinimax(Criterion):
+    """(∫ (Σ L^−q)^(−p/q))^(1/p) over the cube: Eliáš et al. (2020), equation 5. Lower is better.
+
+    `p` and `q` are 4(d + 1) unless given. The integral is a mean over fixed quasi-random nodes.
+    """
+
+    _name = "relaxed_minimax"
+    p: float | None = None
+    q: float | None = None
 
 
 @dataclass(frozen=True)

@@ -76,3 +76,72 @@ class Genetic(Method):
     mutation: float = 0.1
     interval: int = 100
     tolerance: float = 1e-7
+
+
+@dataclass(frozen=True, kw_only=True)
+class TimeStepping(Method):
+    """The time-stepping algorithm of Eliáš et al. (2020), for "minimax" and "maximin".
+
+    Each step moves the points on the largest hole inwards, or the closest pair apart. Lengths are
+    in units of n^(−1/d).
+
+    Parameters
+    ----------
+    steps : int, optional
+        Steps in each restart, before `effort` scales them. Set from the size by default.
+    rearrangement : float
+        The first share of the run, in which both kinds of step are taken.
+    initial_step, final_step : float
+        A step's length falls geometrically between these.
+    perturbation, interval
+        Every `interval` steps (20 n by default), each point moves at random by up to
+        `perturbation` times a step's length.
+    polish : bool
+        For a Latin design, follow the latinization with swaps. The paper does not.
+    """
+
+    _name = "time_stepping"
+    steps: int | None = None
+    rearrangement: float = 0.2
+    initial_step: float = 0.2
+    final_step: float = 0.002
+    perturbation: float = 0.5
+    interval: int | None = None
+    polish: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Dynamics(Method):
+    """The damped system of repelling particles of Mašek (2018).
+
+    Parameters
+    ----------
+    steps : int, optional
+        The most time steps, before `effort` scales them. Set from the size by default.
+    step : float, optional
+        The time step, in units of √(mass / stiffness) of a typical particle. At most 2.
+    damping : float, optional
+        The share of its velocity that a particle loses in each step.
+    tolerance : float
+        It has converged when the particles are at rest and φ has stopped falling by this share.
+    cutoff : float, optional
+        Pairs further apart than this many times n^(−1/d) are left out; `inf` keeps all. By default
+        there is a cut-off only where it saves much. A GPU always takes all pairs.
+    one_by_one : bool
+        Settle each point in turn while those before it stand still.
+    rotation : float
+        For a Latin design: degrees by which to turn the settled points about the cube's centre,
+        in the plane of each axis and the next, before their ranks are taken.
+    polish : bool
+        Finish on the criterion itself: by swaps for a Latin design, or else by gradient descent.
+    """
+
+    _name = "dynamics"
+    steps: int | None = None
+    step: float | None = None
+    damping: float | None = None
+    tolerance: float = 1e-7
+    cutoff: float | None = None
+    one_by_one: bool = False
+    rotation: float = 0
+    polish: bool = True

@@ -3,6 +3,7 @@
 #include <optional>
 #include <string>
 #include <utility>
+#include <cstdint>
 
 #include "strew/execution.hpp"
 #include "strew/periodic.hpp"
@@ -16,9 +17,13 @@ struct Criterion {
     Criterion(const char* criterion_name = "balanced") : name(criterion_name) {}
 
     std::string name;
-    std::optional<double> p;       ///< "balanced", "phi": the exponent; d + 1 if unset
-    std::optional<double> norm;    ///< "phi", "maximin": 1, 2 or infinity; 2 if unset
+    /// The exponent of "balanced" and "phi", d + 1 if unset; of "relaxed_minimax", 4 (d + 1).
+    std::optional<double> p;
+    std::optional<double> norm;    ///< "phi", "maximin", "minimax": 1, 2 or infinity; 2 if unset
     std::optional<double> weight;  ///< "balanced": the correlation penalty; 3 if unset
+    std::optional<double> q;       ///< "relaxed_minimax": the inner exponent; 4 (d + 1) if unset
+    /// "phi": envelopes of periodic images around each nearest one; 0 if unset.
+    std::optional<std::int64_t> images;
 };
 
 /// The value of a criterion for the design `x`.

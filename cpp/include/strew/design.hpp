@@ -30,6 +30,7 @@ struct Options : Execution {
     std::optional<std::int64_t> restarts;
     /// The seed; a fresh one if unset.
     std::optional<std::uint64_t> rng;
+    /// "cpu", or "cuda" to run the method "dynamics" on a GPU; "auto" then takes that method.
     std::string device = "cpu";
 };
 

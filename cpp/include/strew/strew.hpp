@@ -7,3 +7,4 @@
 #include "strew/method.hpp"
 #include "strew/periodic.hpp"
 #include "strew/points.hpp"
+#include "strew/forces.hpp"

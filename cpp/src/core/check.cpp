@@ -63,6 +63,10 @@ void check_not_negative(const char* name, double value) {
     }
 }
 
+void check_share(const char* name, double value) {
+    if (!(value >= 0 && value <= 1)) refuse(name, " must lie in [0, 1], got ", value);
+}
+
 void check_count(const char* name, std::int64_t value, std::int64_t least, std::int64_t most) {
     if (value < least) refuse(name, " must be at least ", least, ", got ", value);
     if (value > most) refuse(name, " must be at most ", most, ", got ", value);

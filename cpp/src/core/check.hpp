@@ -37,6 +37,7 @@ void check_size(std::int64_t n, std::int64_t d);
 void check_design(const Points& x);
 void check_positive(const char* name, double value);
 void check_not_negative(const char* name, double value);
+void check_share(const char* name, double value);
 void check_count(const char* name, std::int64_t value, std::int64_t least, std::int64_t most);
 void check_choice(const char* name, const std::string& value,
                   const std::vector<std::string>& choices);

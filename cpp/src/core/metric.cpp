@@ -44,6 +44,13 @@ void Metric::slope(const double* point, const double* other, double* out) const 
     }
 }
 
+Points Metric::inside(Points x) const {
+    for (std::size_t i = 0; i < x.rows(); ++i) {
+        for (std::size_t k = 0; k < d(); ++k) x(i, k) = inside(k, x(i, k));
+    }
+    return x;
+}
+
 Fold fold_of_norm(std::optional<double> norm) {
     if (!norm || *norm == 2) return Fold::sum_of_squares;
     if (*norm == 1) return Fold::sum;

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/distance_kernels.hpp"
+#include "strew/points.hpp"
 
 namespace strew::detail {
 
@@ -56,6 +57,7 @@ struct Metric {
         return wrapped < 1 ? wrapped : 0;
     }
 
+    Points inside(Points x) const;
     /// The spacing of a square grid of `n` points: the papers' characteristic length.
     double spacing(std::size_t n) const {
         return std::pow(static_cast<double>(n), -1 / static_cast<double>(d()));

@@ -1,6 +1,6 @@
 #pragma once
 
-// The measured constants of the swap engine. Each was scanned over sizes from 15 x 3 to 1,000 x 10
+// The measured constants of the methods. Each was scanned over sizes from 15 x 3 to 1,000 x 10
 // at a fixed count of moves. Their optima are broad: a factor of two costs about 0.1%.
 
 #include <algorithm>
@@ -46,6 +46,33 @@ inline double discrepancy_temperature(std::size_t d, bool star) {
 }
 
 inline constexpr double correlation_temperature = 2.5;
+
+/// The exponents, p and q alike, at which a sum over nodes first stands in for the covering radius.
+inline double covering_power(std::size_t d) { return 4 * static_cast<double>(d + 1); }
+inline std::size_t node_count(std::size_t wanted, std::size_t d) {
+    return std::min(wanted, 10'000'000 / (d + 6));
+}
+inline std::size_t swap_nodes(std::size_t n, std::size_t d) {
+    return node_count(n * std::min<std::size_t>(16 * d, 96) + 500, d);
+}
+inline std::size_t motion_nodes(std::size_t n, std::size_t d) {
+    return node_count(n * std::min<std::size_t>(24 * d, 200) + 2000, d);
+}
+inline constexpr double node_temperature = 0.03;
+/// The norm of the cells' radii that guides swaps, and its temperature.
+inline constexpr double cell_power = 40;
+inline constexpr double cell_temperature = 0.15;
+/// The norms of the Voronoi vertices' radii that free points descend, each on a fresh tessellation.
+inline constexpr double vertex_powers[] = {6, 8, 12, 16, 24, 40, 64, 128, 256, 600, 2000};
+
+/// A particle's stiffness is spread over the axes, so more of them allow a longer time step.
+inline double dynamics_step(std::size_t d) { return d == 1 ? 1 : 1.4; }
+inline double dynamics_damping(double spacing) { return std::clamp(spacing / 4, 0.01, 0.04); }
+
+/// The share of a budget that is kept for descending the criterion itself.
+inline constexpr double descent_after_dynamics = 0.2;
+/// Starting this much cooler mends a good design's local faults and keeps its structure.
+inline constexpr double polishing_heat = 0.15;
 
 /// A run's first and last temperatures, as multiples of its stage's.
 struct Cooling {

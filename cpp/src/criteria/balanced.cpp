@@ -24,6 +24,24 @@ private:
     double penalty_;
 };
 
+class PenalisedLandscape final : public Landscape {
+public:
+    PenalisedLandscape(std::unique_ptr<Landscape> phi, double penalty, Watch& watch)
+        : phi_(std::move(phi)), penalty_(penalty), watch_(watch) {}
+
+    double loss(const Points& x, Points& slopes) override {
+        const double before = phi_->work();
+        const double phi = phi_->loss(x, slopes);
+        work_ += phi_->work() - before + 2 * correlation_work(x.rows(), x.cols());
+        return phi + penalty_ * add_correlation_slopes(x, penalty_, slopes, watch_);
+    }
+
+private:
+    std::unique_ptr<Landscape> phi_;
+    double penalty_;
+    Watch& watch_;
+};
+
 /// phi_p * exp(weight * the sum of squared column correlations / (d p)).
 class Balanced final : public InversePower {
 public:
@@ -54,6 +72,20 @@ public:
         }
         return stages;
     }
+    std::vector<Leg> legs(std::size_t n) const override {
+        auto legs = InversePower::legs(n);
+        // A value that crosses a periodic end changes the correlations only when its leg ends.
+        // Fewer cross in each repeat.
+        const Leg last = legs.back();
+        if (metric().any_periodic()) legs.insert(legs.end(), 4, last);
+        for (auto& leg : legs) {
+            leg.landscape = [phi = leg.landscape, this](LandscapeSubject subject) {
+                return std::make_unique<PenalisedLandscape>(phi(subject), penalty_, subject.watch);
+            };
+        }
+        return legs;
+    }
+
     LatticeGoal lattice_goal() const override {
         LatticeGoal goal = InversePower::lattice_goal();
         goal.correlation_penalty = penalty_;

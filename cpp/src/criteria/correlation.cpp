@@ -92,6 +92,22 @@ private:
     double pairs_;
 };
 
+class CorrelationLandscape final : public Landscape {
+public:
+    explicit CorrelationLandscape(Watch& watch) : watch_(watch) {}
+
+    double loss(const Points& x, Points& slopes) override {
+        std::fill_n(slopes.data(), slopes.size(), 0.0);
+        const double sum = add_correlation_slopes(x, 1, slopes, watch_) + 1e-28;
+        for (std::size_t at = 0; at < slopes.size(); ++at) slopes.data()[at] /= 2 * sum;
+        work_ += 3 * correlation_work(x.rows(), x.cols());
+        return std::log(sum / column_pairs(x.cols())) / 2;
+    }
+
+private:
+    Watch& watch_;
+};
+
 /// The root mean square of the off-diagonal correlations.
 class Correlation final : public Objective {
 public:
@@ -120,6 +136,12 @@ public:
         return single_stage(tuning::correlation_temperature);
     }
     LatticeGoal lattice_goal() const override { return {0, 1, false, false}; }
+    std::vector<Leg> legs(std::size_t n) const override {
+        const auto make = [](LandscapeSubject subject) {
+            return std::make_unique<CorrelationLandscape>(subject.watch);
+        };
+        return {{make, 3 * work(n).score, 1e-4}};
+    }
 };
 
 }  // namespace
@@ -130,6 +152,31 @@ double correlation_work(std::size_t n, std::size_t d) {
 
 double squared_correlations(const Points& x, Watch& watch) {
     return half_sum_of_squares(correlation_matrix(x, column_moments(x, watch), watch));
+}
+
+double add_correlation_slopes(const Points& x, double factor, Points& slopes, Watch& watch) {
+    const std::size_t d = x.cols();
+    const Columns columns = column_moments(x, watch);
+    std::vector<double> matrix = correlation_matrix(x, columns, watch);
+    const double sum = half_sum_of_squares(matrix);
+    // The diagonal takes the part that comes from a column's own norm.
+    for (std::size_t k = 0; k < d; ++k) {
+        const double* row = &matrix[k * d];
+        matrix[k * d + k] = -std::inner_product(row, row + d, row, 0.0);
+    }
+    Pacer pacer(watch);
+    std::vector<double> unit(d);
+    for (std::size_t i = 0; i < x.rows(); ++i) {
+        for (std::size_t k = 0; k < d; ++k) {
+            unit[k] = (x(i, k) - columns.means[k]) * columns.inverse_norms[k];
+        }
+        for (std::size_t k = 0; k < d; ++k) {
+            const double along = std::inner_product(unit.begin(), unit.end(), &matrix[k * d], 0.0);
+            slopes(i, k) += 2 * factor * columns.inverse_norms[k] * along;
+        }
+        pacer.tick(static_cast<double>(d * d));
+    }
+    return sum;
 }
 
 CorrelationSum::CorrelationSum(SwapSubject subject) : x_(subject.x), d_(x_.cols()), steps_(d_) {

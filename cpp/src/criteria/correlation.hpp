@@ -9,6 +9,8 @@ namespace strew::detail {
 /// The sum over pairs of columns of their squared correlation. A constant column adds nothing.
 double squared_correlations(const Points& x, Watch& watch);
 
+/// Returns that sum, and adds `factor` times its gradient to `slopes`.
+double add_correlation_slopes(const Points& x, double factor, Points& slopes, Watch& watch);
 double correlation_work(std::size_t n, std::size_t d);
 
 /// Follows that sum through swaps, at O(d) each.

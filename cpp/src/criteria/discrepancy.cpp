@@ -25,6 +25,8 @@ struct Form {
         const double inner = x * (1 - x);
         return u(x) + mean_u() + linear * (0.5 - inner) + quadratic * (1.0 / 3 - inner);
     }
+    double u_slope(double x) const { return x < pivot ? -slope : slope; }
+    double h_slope(double x) const { return u_slope(x) + (linear + quadratic) * (2 * x - 1); }
     double mean() const { return 2 * mean_u() + linear / 3 + quadratic / 6; }
 
     /// The same with a mean of 1, so that long products stay in range.
@@ -198,6 +200,46 @@ private:
     std::size_t commits_ = 0;
 };
 
+class DiscrepancyLandscape final : public Landscape {
+public:
+    DiscrepancyLandscape(const Metric& metric, const Form& form, double root, Watch& watch)
+        : metric_(metric), form_(form.normalised()), mean_(form.mean()), root_(root), watch_(watch) {}
+
+    double loss(const Points& loose, Points& slopes) override {
+        const Points x = metric_.inside(loose);
+        const auto n = static_cast<double>(x.rows());
+        const double sum = std::max(squared_discrepancy(x, form_, watch_), 1e-300);
+        const ProductBlocks<double> blocks(x, form_);
+        const double work = 5 * discrepancy_work(x.rows(), x.cols(), false).score;
+        work_ += work;
+        parallel_ranges(x.rows(), work, watch_, [&](std::size_t begin, std::size_t end) {
+            const std::size_t count = blocks_for(x.rows());
+            Buffer<double> products(count * lanes);
+            for (std::size_t i = begin; i < end; ++i) {
+                kernels_.products(blocks.view(), count, i, x.cols(), products.data());
+                std::fill(products.data() + x.rows(), products.data() + products.size(), 0.0);
+                const OwnProducts own(form_, x.row(i), x.cols(), x.cols());
+                for (std::size_t k = 0; k < x.cols(); ++k) {
+                    const double value = x(i, k);
+                    const double pairs = kernels_.slope(blocks.view(), count, products.data(), k,
+                                                        blocks.coordinate(value), form_.u_slope(value));
+                    const double uniform = own.h * form_.h_slope(value) / std::max(form_.h(value), 1e-100);
+                    slopes(i, k) = 2 * (pairs / n - uniform) / (n * sum * root_);
+                }
+            }
+        });
+        return (std::log(sum) + static_cast<double>(x.cols()) * std::log(mean_)) / root_;
+    }
+
+private:
+    const DiscrepancyKernels<double>& kernels_ = discrepancy_kernels<double>();
+    const Metric& metric_;
+    Form form_;
+    double mean_;
+    double root_;
+    Watch& watch_;
+};
+
 class Discrepancy final : public Objective {
 public:
     /// SciPy reports the star discrepancy itself, and the others squared.
@@ -220,6 +262,12 @@ public:
         return single_stage(tuning::discrepancy_temperature(d(), root_ == 2) / root_);
     }
     LatticeGoal lattice_goal() const override { return {0, 0, metric().all_periodic()}; }
+    std::vector<Leg> legs(std::size_t n) const override {
+        const auto make = [this](LandscapeSubject subject) {
+            return std::make_unique<DiscrepancyLandscape>(metric(), form_, root_, subject.watch);
+        };
+        return {{make, 5 * work(n).score, 1e-5}};
+    }
 
 private:
     /// Past these sizes a swap's gain drowns in rounding, or a product underflows.

@@ -72,11 +72,32 @@ Real change(const ProductView<Real>& view, std::size_t blocks, const Real* weigh
     return total.total();
 }
 
+template <class Real>
+Real slope(const ProductView<Real>& view, std::size_t blocks, const Real* products,
+           std::size_t axis, ProductCoordinate<Real> own, Real offset_slope) {
+    const auto zero = splat<Real>(0);
+    const auto linear = splat(view.linear);
+    LaneSum<Real> total;
+    for (std::size_t block = 0; block < blocks; ++block) {
+        for (std::size_t v = 0; v < parts<Real>; ++v) {
+            const std::size_t at = (block * view.d + axis) * lanes + v * width<Real>;
+            const auto y = load(view.coordinates + at);
+            const auto step = own.value - y;
+            const auto factor = own.offset + load(view.offsets + at) + gap_part(view, own.value, y);
+            const auto rate = offset_slope + 2 * view.quadratic * step +
+                              (step > zero ? linear : step < zero ? -linear : zero);
+            total.part[v] += load(products + block * lanes + v * width<Real>) * rate /
+                             greater(factor, splat(static_cast<Real>(1e-30)));
+        }
+    }
+    return total.total();
+}
+
 }  // namespace
 
 template <class Real>
 const DiscrepancyKernels<Real>& discrepancy_kernels() {
-    static constexpr DiscrepancyKernels<Real> table{products<Real>, sum<Real>, change<Real>};
+    static constexpr DiscrepancyKernels<Real> table{products<Real>, sum<Real>, change<Real>, slope<Real>};
     return table;
 }
 

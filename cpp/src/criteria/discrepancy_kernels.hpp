@@ -35,6 +35,9 @@ struct DiscrepancyKernels {
     Real (*change)(const ProductView<Real>&, std::size_t blocks, const Real* weights,
                    const Real* rest_a, const Real* rest_b, std::size_t axis,
                    ProductCoordinate<Real> a, ProductCoordinate<Real> b);
+    /// The derivative along `axis` of the sum of a point's products, where u has this slope.
+    Real (*slope)(const ProductView<Real>&, std::size_t blocks, const Real* products,
+                  std::size_t axis, ProductCoordinate<Real> own, Real offset_slope);
 };
 
 STREW_DECLARE_KERNELS(DiscrepancyKernels, discrepancy_kernels)

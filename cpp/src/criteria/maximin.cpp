@@ -109,6 +109,10 @@ public:
         return stages;
     }
     LatticeGoal lattice_goal() const override { return {guide_.lattice_goal().exponent, 0, false}; }
+    std::vector<Leg> legs(std::size_t n) const override {
+        return InversePower(metric(), 4000, 4000).legs(n);
+    }
+    Repulsion repulsion() const override { return {metric(), tuning::mild_power(d())}; }
 
 private:
     /// For each slot, the folded distance to the nearest earlier slot and how many lie that near.

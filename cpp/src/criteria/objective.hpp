@@ -4,10 +4,13 @@
 #include <string>
 #include <utility>
 #include <vector>
+#include <optional>
 
 #include "core/metric.hpp"
 #include "criteria/swap_state.hpp"
 #include "strew/criterion.hpp"
+#include "criteria/force_field.hpp"
+#include "criteria/landscape.hpp"
 
 namespace strew::detail {
 
@@ -29,6 +32,7 @@ struct Stage {
     StateFactory state;
     double share;
     double temperature;
+    bool stand_in = false;  ///< its loss is not the criterion's
 };
 
 /// What a lattice search should minimise for this criterion, on the torus.
@@ -41,6 +45,14 @@ struct LatticeGoal {
     bool exact = false;
     /// Whether a lattice is ever better than annealing.
     bool promising = true;
+    /// Whether Objective::lattice_estimate is far quicker than a score.
+    bool estimates = false;
+};
+
+/// A criterion's value found by a short cut, and the work that it took.
+struct Estimate {
+    double value;
+    double work;
 };
 
 /// A criterion, with its parameters resolved for one metric.
@@ -64,6 +76,17 @@ public:
     virtual std::unique_ptr<SwapState> swap_state(SwapSubject subject) const = 0;
     virtual std::vector<Stage> annealing_stages(std::size_t n) const = 0;
     virtual LatticeGoal lattice_goal() const = 0;
+    /// For a rank-1 lattice.
+    virtual Estimate lattice_estimate(const Points& x, Watch& watch) const {
+        return {score(x, watch).value, work(x.rows()).score};
+    }
+
+    /// What free points descend, in turn; none if the criterion is only for Latin designs.
+    virtual std::vector<Leg> legs(std::size_t /*n*/) const { return {}; }
+    /// The energy by which particles should repel each other.
+    virtual Repulsion repulsion() const { return {{metric_.periodic}, static_cast<double>(d() + 1)}; }
+    /// Whether it measures the holes between the points.
+    virtual bool covers() const { return false; }
 
     /// Values that differ by rounding alone count as tied.
     bool better(const Score& a, const Score& b) const;

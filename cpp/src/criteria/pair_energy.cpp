@@ -149,6 +149,8 @@ private:
     std::size_t commits_ = 0;
 };
 
+}  // namespace
+
 double log_of_sum(const std::vector<double>& logs) {
     const double largest = *std::max_element(logs.begin(), logs.end());
     if (!std::isfinite(largest)) return largest;
@@ -156,8 +158,6 @@ double log_of_sum(const std::vector<double>& logs) {
     for (const double each : logs) sum += std::exp(each - largest);
     return largest + std::log(sum);
 }
-
-}  // namespace
 
 double pair_log_score(const Points& x, const PairSum& form,
                       const std::function<std::unique_ptr<PairTerms<double>>()>& make_terms,

@@ -47,6 +47,9 @@ template <class Real>
 std::unique_ptr<SwapState> pair_swap_state(SwapSubject subject, const PairSum& form,
                                            std::unique_ptr<PairTerms<Real>> terms);
 
+/// The logarithm of the sum of numbers that are given by their logarithms.
+double log_of_sum(const std::vector<double>& logs);
+
 Work pair_work(std::size_t n, const Metric& metric, double cutoff);
 
 }  // namespace strew::detail

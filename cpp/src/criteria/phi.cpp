@@ -73,8 +73,25 @@ LatticeGoal InversePower::lattice_goal() const {
     return {p_ / metric().degree(), 0, metric().all_periodic()};
 }
 
+std::vector<Leg> InversePower::legs(std::size_t n) const {
+    std::vector<Leg> legs;
+    const double last = std::min(p_, 1e5);
+    for (double p = std::min(last, 2 * static_cast<double>(d() + 1));; p = std::min(last, 3 * p)) {
+        Repulsion law = repulsion();
+        law.p = p;
+        law.cutoff = usual_cutoff(n, law);
+        const auto make = [law, root = p * root_per_p_](LandscapeSubject subject) {
+            return energy_landscape(subject, law, root);
+        };
+        legs.push_back({make, force_work(n, law) * (p > 64 ? 2 : 1), (p == last ? 3e-7 : 1e-3 / p) / root_per_p_});
+        if (p == last) return legs;
+    }
+}
+
 std::unique_ptr<Objective> make_phi(const Criterion& criterion, Metric metric) {
     const double p = exponent_or_default(criterion, metric);
+    const auto images = static_cast<std::size_t>(criterion.images.value_or(0));
+    if (images > 0 && metric.any_periodic()) return phi_with_images(metric, p, images);
     return std::make_unique<InversePower>(std::move(metric), p, p);
 }
 

@@ -14,6 +14,8 @@ public:
     std::unique_ptr<SwapState> swap_state(SwapSubject subject) const override;
     std::vector<Stage> annealing_stages(std::size_t n) const override;
     LatticeGoal lattice_goal() const override;
+    std::vector<Leg> legs(std::size_t n) const override;
+    Repulsion repulsion() const override { return {metric(), p_}; }
 
 private:
     /// The distance past which annealing may ignore pairs; infinite where that would not pay.
@@ -23,6 +25,8 @@ private:
     double p_;
     double root_per_p_;
 };
+
+std::unique_ptr<Objective> phi_with_images(const Metric& metric, double p, std::size_t images);
 
 /// The exponent of "phi" and "balanced".
 inline double exponent_or_default(const Criterion& criterion, const Metric& metric) {

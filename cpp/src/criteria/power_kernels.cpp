@@ -58,6 +58,17 @@ Real sum(const PowerLaw<Real>& law, const Real* distances, std::size_t count) {
 }
 
 template <class Real>
+void terms(const PowerLaw<Real>& shared, Real* distances, std::size_t count) {
+    const PowerLaw<Real> law = shared;  // a copy that stores cannot alias
+    for (Real* block = distances; block < distances + count; block += lanes) {
+        Vector<Real> x[parts<Real>];
+        for (std::size_t v = 0; v < parts<Real>; ++v) x[v] = bracket(law, block + v * width<Real>);
+        raise_to_minus<Real>(x, law.exponent, law.halves);
+        for (std::size_t v = 0; v < parts<Real>; ++v) store(block + v * width<Real>, x[v] - law.shift);
+    }
+}
+
+template <class Real>
 Real change(const PowerLaw<Real>& law, const Real* before, const Real* after, std::size_t count) {
     constexpr std::size_t step = group<Real> * width<Real>;
     LaneSum<Real> total;
@@ -72,7 +83,7 @@ Real change(const PowerLaw<Real>& law, const Real* before, const Real* after, st
 
 template <class Real>
 const PowerKernels<Real>& power_kernels() {
-    static constexpr PowerKernels<Real> table{sum<Real>, change<Real>};
+    static constexpr PowerKernels<Real> table{sum<Real>, terms<Real>, change<Real>};
     return table;
 }
 

@@ -22,6 +22,8 @@ template <class Real>
 struct PowerKernels {
     /// The sum of term - shift over the distances whose bracket is under `most`.
     Real (*sum)(const PowerLaw<Real>&, const Real* distances, std::size_t count);
+    /// Puts term - shift in the place of each distance.
+    void (*terms)(const PowerLaw<Real>&, Real* distances, std::size_t count);
     /// The sum of term(after) - term(before).
     Real (*change)(const PowerLaw<Real>&, const Real* before, const Real* after, std::size_t count);
 };

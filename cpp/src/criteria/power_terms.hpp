@@ -8,6 +8,17 @@
 
 namespace strew::detail {
 
+/// With a scale of 1, and the widest bracket in which the product of two terms stays in range.
+template <class Real>
+PowerLaw<Real> power_law(double exponent) {
+    constexpr double range = sizeof(Real) == sizeof(float) ? 1e18 : 1e150;
+    const double span = std::min(std::pow(range, 1 / exponent), range * range);
+    const double halves = 2 * exponent;
+    const bool whole = halves == std::floor(halves) && halves <= 4096;
+    return {1, static_cast<Real>(1 / span), static_cast<Real>(span), static_cast<Real>(exponent),
+            whole ? static_cast<unsigned>(halves) : 0, 0};
+}
+
 /// Folded distances to the power -exponent, in a unit that keeps the largest term near 1.
 template <class Real>
 class PowerTerms final : public PairTerms<Real> {
@@ -19,13 +30,9 @@ public:
     explicit PowerTerms(double exponent, double cutoff = infinite<double>)
         : exponent_(exponent),
           cutoff_(cutoff),
-          span_(std::min(std::pow(term_range, 1 / exponent), term_range * term_range)),
+          law_(power_law<Real>(exponent)),
+          span_(law_.most),
           slack_(std::pow(1e3, 1 / exponent)) {
-        const double halves = 2 * exponent;
-        law_.exponent = static_cast<Real>(exponent);
-        law_.halves =
-            halves == std::floor(halves) && halves <= 4096 ? static_cast<unsigned>(halves) : 0;
-        law_.least = static_cast<Real>(1 / span_);
         set_scale(1);
     }
 
@@ -45,8 +52,6 @@ public:
     bool singular() const override { return true; }
 
 private:
-    // The product of two terms must stay in range.
-    static constexpr double term_range = sizeof(Real) == sizeof(float) ? 1e18 : 1e150;
     static constexpr double least_scale = sizeof(Real) == sizeof(float) ? 1e-30 : 1e-305;
 
     void set_scale(double scale) {
@@ -60,11 +65,11 @@ private:
     const PowerKernels<Real>& kernels_ = power_kernels<Real>();
     double exponent_;
     double cutoff_;
+    PowerLaw<Real> law_;
     double span_;
     double slack_;
     double scale_ = 1;
     double log_unit_ = 0;
-    PowerLaw<Real> law_{};
 };
 
 }  // namespace strew::detail

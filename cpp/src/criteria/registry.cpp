@@ -10,7 +10,7 @@ using ObjectiveFactory = std::unique_ptr<Objective>(const Criterion&, Metric);
 
 // Each is defined in the file of its name.
 ObjectiveFactory make_audze_eglajs, make_balanced, make_correlation, make_discrepancy, make_maximin,
-    make_maxpro, make_phi;
+    make_maxpro, make_minimax, make_phi, make_relaxed_minimax;
 
 namespace {
 
@@ -23,10 +23,12 @@ struct Entry {
 const std::vector<Entry>& entries() {
     static const std::vector<Entry> table = {
         {"balanced", make_balanced, {"p", "weight"}},
-        {"phi", make_phi, {"p", "norm"}},
+        {"phi", make_phi, {"p", "norm", "images"}},
         {"maximin", make_maximin, {"norm"}},
         {"audze_eglajs", make_audze_eglajs, {}},
         {"maxpro", make_maxpro, {}},
+        {"minimax", make_minimax, {"norm"}},
+        {"relaxed_minimax", make_relaxed_minimax, {"p", "q"}},
         {"centered_l2", make_discrepancy, {}},
         {"wraparound_l2", make_discrepancy, {}},
         {"mixture_l2", make_discrepancy, {}},
@@ -36,7 +38,8 @@ const std::vector<Entry>& entries() {
     return table;
 }
 
-void check_taken(const Entry& entry, const char* parameter, std::optional<double> value) {
+template <class Value>
+void check_taken(const Entry& entry, const char* parameter, std::optional<Value> value) {
     const auto& taken = entry.parameters;
     if (value && std::find(taken.begin(), taken.end(), parameter) == taken.end()) {
         refuse("criterion '", entry.name, "' takes no ", parameter, ", got ", *value);
@@ -58,6 +61,10 @@ std::unique_ptr<Objective> make_objective(const Criterion& criterion, std::vecto
     check_taken(*entry, "p", criterion.p);
     check_taken(*entry, "norm", criterion.norm);
     check_taken(*entry, "weight", criterion.weight);
+    check_taken(*entry, "q", criterion.q);
+    check_taken(*entry, "images", criterion.images);
+    if (criterion.q) check_positive("q", *criterion.q);
+    if (criterion.images) check_count("images", *criterion.images, 0, 1000);
     if (criterion.p) check_positive("p", *criterion.p);
     if (criterion.weight) check_not_negative("weight", *criterion.weight);
     return entry->make(criterion, Metric{std::move(periodic), fold_of_norm(criterion.norm)});

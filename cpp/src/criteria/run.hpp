@@ -16,9 +16,10 @@ struct Run {
     Budget& budget;
     Random& random;
     std::size_t restart = 0;
+    std::size_t fixed = 0;  ///< the first rows, which must stay as they are
 
     Watch& watch() const { return budget.watch(); }
-    Run within(Budget& part) const { return {objective, part, random, restart}; }
+    Run within(Budget& part) const { return {objective, part, random, restart, fixed}; }
 };
 
 /// What every method returns.

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <functional>
 #include <memory>
+#include <optional>
 
 #include "core/watch.hpp"
 #include "strew/points.hpp"
@@ -17,6 +18,13 @@ struct Swap {
     std::size_t b;
     double value_a;  ///< before the swap
     double value_b;
+
+    /// Calls visit(row, its new value).
+    template <class Visit>
+    void each_move(Visit visit) const {
+        visit(a, value_b);
+        visit(b, value_a);
+    }
 };
 
 inline Swap swap_of(const Points& x, std::size_t column, std::size_t a, std::size_t b) {
@@ -49,6 +57,13 @@ public:
     virtual double trial(const Swap& swap) = 0;
     /// Follows the swap that was last tried, once it has been performed on the design.
     virtual void commit(const Swap& swap) = 0;
+
+    /// As trial(), but a swap that changes the loss by `limit` or more may be answered by infinity.
+    virtual double trial_under(const Swap& swap, double /*limit*/) { return trial(swap); }
+    /// Whether that saves work.
+    virtual bool screens() const { return false; }
+    /// All that it has done so far in the units of Budget, if its trials differ widely in cost.
+    virtual std::optional<double> work() { return std::nullopt; }
 };
 
 using StateFactory = std::function<std::unique_ptr<SwapState>(SwapSubject)>;

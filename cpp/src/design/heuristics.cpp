@@ -4,6 +4,12 @@
 
 #include "core/check.hpp"
 #include "swaps/swaps.hpp"
+#include "design/free_points.hpp"
+#include "motion/dynamics.hpp"
+#include "motion/time_stepping.hpp"
+#include "core/tuning.hpp"
+#include "lattice/lattice.hpp"
+#include "core/latin.hpp"
 
 namespace strew::detail {
 namespace {
@@ -21,12 +27,11 @@ double patience(std::size_t n, double values) {
 
 double default_work(const Task& task, const Objective& objective) {
     const double values = values_in(task, objective);
+    // Holes are far dearer than pairs, and those who ask for them will wait some seconds.
+    if (objective.covers()) return std::min(5e5 * values * values, 5e9);
     const double moves = values * std::min(20 * values, 1000.0);
     return std::min(moves * objective.work(task.n).trial, patience(task.n, values));
 }
-
-// Starting this much cooler mends a good design's local faults and keeps its structure.
-constexpr double polishing_heat = 0.15;
 
 /// With fewer moves than this for each value, annealing from random never beat a polished lattice.
 bool can_settle(const Task& task, const Objective& objective, double work) {
@@ -48,21 +53,14 @@ Outcome annealed(const Task& task, const Run& run) {
     if (!can_anneal(task, run))
         return {std::move(x), task.start ? "none" : "random", run.budget.stop_reason()};
     // A given start may be good already, so every other restart takes care not to melt it.
-    return anneal(std::move(x), {}, run, task.start && run.restart % 2 == 1 ? polishing_heat : 1);
-}
-
-Outcome polished(Outcome lattice, const Run& run) {
-    Outcome outcome = anneal(lattice.x, {}, run, polishing_heat);
-    if (outcome.x == lattice.x) return lattice;
-    outcome.method = "lattice+annealing";
-    return outcome;
+    return anneal(std::move(x), {}, run, task.start && run.restart % 2 == 1 ? tuning::polishing_heat : 1);
 }
 
 Outcome lattice_first(const Task& task, const Run& run) {
     // On the torus a large lattice is a local optimum. In the box, swaps must fit it to the walls.
     const bool needs_polish = !run.objective.metric().all_periodic() && can_anneal(task, run);
     Budget searching = run.budget.take(needs_polish ? 0.1 : 0.6);
-    auto lattice = lattice_for(task, true, run.within(searching));
+    auto lattice = lattice_for(task, LatticeKind::uniform_pairs, run.within(searching));
     if (!lattice) return annealed(task, run);
     if (needs_polish) return polished(std::move(*lattice), run);
     if (task.start && can_anneal(task, run))
@@ -73,7 +71,7 @@ Outcome lattice_first(const Task& task, const Run& run) {
 /// Short runs from a lattice and from random decide which gets the rest of the budget.
 Outcome race(const Task& task, const Run& run) {
     Budget part = run.budget.take(0.15);
-    auto lattice = lattice_for(task, true, run.within(part));
+    auto lattice = lattice_for(task, LatticeKind::uniform_pairs, run.within(part));
     if (!lattice) return annealed(task, run);
     part = run.budget.take(0.1);
     Outcome best = polished(std::move(*lattice), run.within(part));
@@ -82,6 +80,81 @@ Outcome race(const Task& task, const Run& run) {
     Outcome last = best.method == "lattice+annealing" ? polished(best, run) : annealed(task, run);
     keep_better(best, std::move(last), run.objective, run.watch());
     return best;
+}
+
+Outcome latin_covering(const Task& task, const Run& run) {
+    const Objective& objective = run.objective;
+    const bool torus = objective.metric().all_periodic();
+    const bool settles = can_settle(task, objective, run.budget.work_left());
+    if (run.restart % 2 == 1 && (settles || !torus)) return annealed(task, run);
+    Budget part = run.budget.take(!torus ? 0.2 : settles ? 0.5 : 1);
+    auto lattice = lattice_for(task, LatticeKind::uniform_pairs, run.within(part));
+    if (!lattice) return annealed(task, run);
+    return torus && !settles ? std::move(*lattice) : polished(std::move(*lattice), run);
+}
+
+Outcome latin_auto(const Task& task, const Run& run) {
+    const Objective& objective = run.objective;
+    if (objective.covers()) return latin_covering(task, run);
+    if (!lattice_may_win(task, objective)) return annealed(task, run);
+    if (!can_settle(task, objective, run.budget.work_left())) return lattice_first(task, run);
+    return run.restart % 2 == 0 ? race(task, run) : annealed(task, run);
+}
+
+/// The design that free points must beat.
+Outcome first_free_design(const Task& task, const Run& run) {
+    const Objective& objective = run.objective;
+    if (task.start || task.n == 1 || objective.d() == 1) {
+        Points x = starting_design(task, objective.d(), run.random, run.watch());
+        return {std::move(x), task.start ? "none" : "random", run.budget.stop_reason()};
+    }
+    if (objective.covers()) {
+        // Beyond three dimensions, people look at pairs of columns.
+        const auto kind = objective.d() <= 3 ? LatticeKind::free : LatticeKind::uniform_pairs;
+        Budget part = run.budget.take(!objective.metric().all_periodic() ? 0.02 : objective.d() <= 3 ? 0.2 : 0.5);
+        auto lattice = best_lattice(task.n, kind, run.within(part));
+        part.close();
+        if (lattice) return std::move(*lattice);
+        return {random_latin(task.n, objective.d(), run.random, run.watch()), "random", run.budget.stop_reason()};
+    }
+    // The very design that latin=True gives, so that free points are never worse.
+    Task latin = task;
+    latin.latin = true;
+    Budget half = run.budget.take(0.5);
+    Outcome outcome = latin_auto(latin, run.within(half));
+    half.close();
+    return outcome;
+}
+
+/// Descends from the first design, then from fresh starts, and then hops from the best.
+Outcome free_auto(const Task& task, const Run& run) {
+    const Objective& objective = run.objective;
+    Outcome first = first_free_design(task, run);
+    // Where scores are too dear to compare, a descent is trusted.
+    if (objective.work(task.n).score > run.budget.work_left() / 4) {
+        const bool level = first.method == "lattice" && objective.metric().all_periodic();
+        return level ? first : smooth(std::move(first.x), run);
+    }
+    Hopper hopper(first, run);
+    hopper.descend_from(first.x, task.start || first.method == "random" ? "" : first.method);
+    const auto most = static_cast<std::size_t>(20 * values_in(task, objective));
+    const double fresh_until = run.budget.used() + 0.35 * (1 - run.budget.used());
+    for (std::size_t tries = 0; !run.budget.exhausted() && (tries < most || run.budget.timed()); ++tries) {
+        if (hopper.step_work() > run.budget.work_left()) break;
+        if (run.fixed > 0 || run.budget.used() > fresh_until || (tries > most / 3 && !run.budget.timed())) {
+            hopper.hop();
+        } else if (tries % 3 != 0 && objective.d() <= 3 && objective.metric().fold != Fold::product) {
+            hopper.descend_from(staggered(task.n, objective.metric(), run.random), "");
+        } else {
+            Budget part = run.budget.take(std::min(0.3, 600 * dynamics_step_work(task.n, {}, objective) / run.budget.work_left()));
+            Points x = random_latin(task.n, objective.d(), run.random, run.watch());
+            const bool settles = objective.metric().fold != Fold::product && objective.metric().any_periodic();
+            if (settles) x = settle(std::move(x), {}, "cpu", run.within(part)).x;
+            part.close();
+            hopper.descend_from(std::move(x), settles ? "dynamics" : "");
+        }
+    }
+    return std::move(hopper.best());
 }
 
 }  // namespace
@@ -120,16 +193,42 @@ Plan plan_lattice(const Task& task, const Objective& objective) {
     return {default_work(task, objective) / 2};
 }
 
+Plan plan_dynamics(const Task& task, const Objective& objective) {
+    const Dynamics& settings = task.method.dynamics;
+    const double step = dynamics_step_work(task.n, settings, objective);
+    // Small systems run until they converge. Large ones stop once their order is local.
+    const double most = task.device == "cuda" ? 1e4 : std::min(std::clamp(1e9 / step, 600.0, 1e4), 1e11 / step);
+    double work = step * (settings.steps ? static_cast<double>(*settings.steps) : std::max(most, 1.0));
+    if (settings.one_by_one) work *= std::max(1.0, 0.1 * static_cast<double>(task.n));
+    if (!settings.polish) return {work};
+    if (!task.latin) return {work / (1 - tuning::descent_after_dynamics)};
+    return {2 * (settings.steps ? work : std::max(work / 4, default_work(task, objective)))};
+}
+
+Plan plan_time_stepping(const Task& task, const Objective& objective) {
+    const TimeStepping& settings = task.method.time_stepping;
+    const double step = time_step_work(task.n, objective.metric());
+    const double steps = settings.steps ? static_cast<double>(*settings.steps)
+                                        : std::min(1000 * static_cast<double>(task.n), 8e9 / step);
+    return {steps * step * (task.latin && settings.polish ? 2 : 1)};
+}
+
+Plan plan_smooth(const Task& task, const Objective& objective) {
+    double work = 0;
+    for (const Leg& leg : objective.legs(task.n)) work += (leg.work + 1000) * (objective.covers() ? 100 : 1000);
+    work = std::min(work, 1e10);
+    if (task.latin) work = std::max(work / 4, 2 * default_work(task, objective));
+    return {work, task.start || objective.work(task.n).score > work / 10 ? 1U : 2U};
+}
+
 Plan plan_auto(const Task& task, const Objective& objective) {
     const double work = default_work(task, objective);
-    return {work, can_settle(task, objective, work) ? 2U : 1U};
+    if (objective.covers()) return {std::max(work, 2e7), objective.work(task.n).score < work ? 2U : 1U};
+    return {task.latin ? work : 2 * work, can_settle(task, objective, work) ? 2U : 1U};
 }
 
 Outcome run_auto(const Task& task, const Run& run) {
-    const Objective& objective = run.objective;
-    if (!lattice_may_win(task, objective)) return annealed(task, run);
-    if (!can_settle(task, objective, run.budget.work_left())) return lattice_first(task, run);
-    return run.restart % 2 == 0 ? race(task, run) : annealed(task, run);
+    return task.latin ? latin_auto(task, run) : free_auto(task, run);
 }
 
 }  // namespace strew::detail

@@ -13,6 +13,10 @@ Plan plan_columnwise(const Task& task, const Objective& objective);
 Plan plan_genetic(const Task& task, const Objective& objective);
 Plan plan_lattice(const Task& task, const Objective& objective);
 
+Plan plan_dynamics(const Task& task, const Objective& objective);
+Plan plan_time_stepping(const Task& task, const Objective& objective);
+Plan plan_smooth(const Task& task, const Objective& objective);
+
 Outcome run_auto(const Task& task, const Run& run);
 
 }  // namespace strew::detail

@@ -6,6 +6,7 @@
 #include "core/check.hpp"
 #include "core/latin.hpp"
 #include "core/threads.hpp"
+#include "motion/particles.hpp"
 
 namespace strew {
 namespace detail {
@@ -47,10 +48,17 @@ void Job::prepare(std::size_t n, std::size_t d) {
     check_positive("effort", options_.effort);
     if (options_.time_limit) check_positive("time_limit", *options_.time_limit);
     if (options_.restarts) check_count("restarts", *options_.restarts, 1, most_restarts);
-    check_choice("device", options_.device, {"cpu"});
+    task_.device = options_.device;
+    if (task_.device == "cuda") {
+        if (task_.method.name == "auto") task_.method.name = "dynamics";
+        if (task_.method.name != "dynamics") {
+            refuse("device 'cuda' runs only method 'dynamics', got method '", task_.method.name, "'");
+        }
+    }
     if (options_.jitter && !task_.latin)
         refuse("jitter=True needs a Latin design, got latin=False");
-    method_ = &checked_method(options_.method, options_.criterion.name, task_.latin);
+    method_ = &checked_method(task_.method, options_.criterion.name, task_.latin);
+    check_device(task_.device);
     if (trivial()) return;
 
     plan_ = method_->plan(task_, *objective_);

@@ -30,7 +30,9 @@ public:
 
 private:
     void prepare(std::size_t n, std::size_t d);
-    bool trivial() const { return task_.n == 1 || (task_.latin && objective_->d() == 1); }
+    bool trivial() const { 
+        if (task_.latin) return task_.n == 1 || objective_->d() == 1;
+        return task_.n == 1 ? !objective_->covers() : objective_->d() == 1 && options_.criterion.name == "correlation"; }
 
     const Options& options_;
     Watch& watch_;

@@ -7,6 +7,10 @@
 #include "design/heuristics.hpp"
 #include "lattice/lattice.hpp"
 #include "swaps/swaps.hpp"
+#include "design/free_points.hpp"
+#include "motion/dynamics.hpp"
+#include "motion/time_stepping.hpp"
+#include "core/tuning.hpp"
 
 namespace strew::detail {
 namespace {
@@ -17,7 +21,10 @@ Points start_of(const Task& task, const Run& run) {
 
 Outcome run_random(const Task& task, const Run& run) {
     Points x = start_of(task, run);
-    if (task.start) shuffle_columns(x, run.random, run.watch());
+    if (task.latin && task.start) shuffle_columns(x, run.random, run.watch());
+    for (std::size_t at = run.fixed * x.cols(); at < x.size() && !task.latin; ++at) {
+        x.data()[at] = run.random.uniform();
+    }
     return {std::move(x), "random", "effort"};
 }
 
@@ -34,19 +41,75 @@ Outcome run_genetic(const Task& task, const Run& run) {
 }
 
 Outcome run_lattice(const Task& task, const Run& run) {
-    return lattice_for(task, false, run).value();
+    if (task.n == 1 || run.objective.d() == 1) {
+        return {random_latin(task.n, run.objective.d(), run.random, run.watch()), "lattice", "effort"};
+    }
+    return lattice_for(task, task.latin ? LatticeKind::latin : LatticeKind::free, run).value();
+}
+
+/// Moves the points freely. For a Latin design, it then takes their ranks and may polish them.
+template <class Move>
+Outcome moved_freely(const Task& task, const Run& run, bool polish, double rotation, Move move) {
+    if (!task.latin) return move(run);
+    Budget part = run.budget.take(polish ? 0.5 : 1);
+    Outcome outcome = move(run.within(part));
+    part.close();
+    if (rotation != 0) outcome.x = rotated(std::move(outcome.x), rotation);
+    outcome = {latinized(outcome.x, task, run.watch()), outcome.method, outcome.stop_reason};
+    return polish ? polished(std::move(outcome), run) : outcome;
+}
+
+Outcome run_time_stepping(const Task& task, const Run& run) {
+    const TimeStepping& settings = task.method.time_stepping;
+    return moved_freely(task, run, settings.polish, 0, [&](const Run& own) {
+        return step_in_time(start_of(task, own), settings, own);
+    });
+}
+
+Outcome run_smooth(const Task& task, const Run& run) {
+    return moved_freely(task, run, true, 0, [&](const Run& own) {
+        // Restarts take turns between a lattice and a random start.
+        if (task.start || run.restart % 2 == 1 || task.n == 1 || own.objective.d() == 1) {
+            return smooth(start_of(task, own), own);
+        }
+        Budget part = own.budget.take(0.1);
+        auto lattice = best_lattice(task.n, LatticeKind::uniform_pairs, own.within(part));
+        return smooth(lattice ? std::move(lattice->x) : start_of(task, own), own);
+    });
+}
+
+Outcome run_dynamics(const Task& task, const Run& run) {
+    const Dynamics& settings = task.method.dynamics;
+    return moved_freely(task, run, settings.polish, settings.rotation, [&](const Run& own) {
+        const bool descends = settings.polish && !task.latin && !settings.one_by_one;
+        Budget part = own.budget.take(descends ? 1 - tuning::descent_after_dynamics : 1);
+        Outcome outcome = settle(start_of(task, own), settings, task.device, own.within(part));
+        part.close();
+        if (!descends) return outcome;
+        Outcome descended = smooth(outcome.x, own);
+        descended = {std::move(descended.x), outcome.method, outcome.stop_reason, outcome.history};
+        if (own.objective.work(task.n).score > 1e9) return descended;
+        keep_better(outcome, std::move(descended), own.objective, own.watch());
+        return outcome;
+    });
 }
 
 /// Which method takes which criterion.
 const std::vector<MethodEntry>& entries() {
     static const std::vector<std::string> all = criterion_names();
+    static const std::vector<std::string> extremes = {"maximin", "minimax"};
+    static const std::vector<std::string> distances = {
+        "balanced", "phi", "maximin", "audze_eglajs", "maxpro", "minimax", "relaxed_minimax"};
     static const std::vector<MethodEntry> table = {
-        {"auto", all, {}, plan_auto, run_auto},
-        {"random", all, {}, plan_random, run_random},
+        {"auto", all, all, plan_auto, run_auto},
+        {"random", all, all, plan_random, run_random},
         {"annealing", all, {}, plan_annealing, run_annealing},
         {"columnwise", all, {}, plan_columnwise, run_columnwise},
         {"genetic", all, {}, plan_genetic, run_genetic},
-        {"lattice", all, {}, plan_lattice, run_lattice},
+        {"lattice", all, all, plan_lattice, run_lattice},
+        {"dynamics", distances, distances, plan_dynamics, run_dynamics},
+        {"time_stepping", extremes, extremes, plan_time_stepping, run_time_stepping},
+        {"smooth", all, all, plan_smooth, run_smooth},
     };
     return table;
 }
@@ -69,6 +132,8 @@ void check_settings(const Method& method) {
     check_settings(method.annealing);
     check_settings(method.columnwise);
     check_settings(method.genetic);
+    check_settings(method.time_stepping);
+    check_settings(method.dynamics);
 }
 
 const MethodEntry& checked_method(const Method& method, const std::string& criterion, bool latin) {
@@ -82,20 +147,31 @@ const MethodEntry& checked_method(const Method& method, const std::string& crite
     refuse(
         "method '", method.name, "' does not take criterion '", criterion,
         "' with latin=", latin ? "True" : "False",
-        able.empty() ? "; no method does, so use latin=True" : "; these do: " + quoted_list(able));
+        "; these do: ", quoted_list(able));
 }
 
 Points starting_design(const Task& task, std::size_t d, Random& random, Watch& watch) {
     return task.start ? *task.start : random_latin(task.n, d, random, watch);
 }
 
-std::optional<Outcome> lattice_for(const Task& task, bool uniform_pairs, const Run& run) {
-    auto lattice = best_lattice(task.n, uniform_pairs, run);
-    if (lattice && task.start) {
+std::optional<Outcome> lattice_for(const Task& task, LatticeKind kind, const Run& run) {
+    auto lattice = best_lattice(task.n, kind, run);
+    if (lattice && task.start && task.latin) {
         lattice->x = reordered_like(*task.start, lattice->x, run.watch());
         lattice->score.reset();
     }
     return lattice;
+}
+
+Outcome polished(Outcome start, const Run& run) {
+    if (run.objective.work(start.x.rows()).setup > std::max(1e8, run.budget.work_left() / 2)) return start;
+    Outcome outcome = anneal(start.x, {}, run, tuning::polishing_heat);
+    if (outcome.x == start.x) return start;
+    outcome.method = start.method.substr(0, start.method.find("+annealing")) + "+annealing";
+    if (!run.objective.covers()) return outcome;
+    // Swaps were judged by a stand-in.
+    keep_better(start, std::move(outcome), run.objective, run.watch());
+    return start;
 }
 
 }  // namespace strew::detail

@@ -6,6 +6,7 @@
 
 #include "criteria/run.hpp"
 #include "strew/method.hpp"
+#include "lattice/generator.hpp"
 
 namespace strew::detail {
 
@@ -15,6 +16,7 @@ struct Task {
     bool latin = true;
     std::optional<Points> start;
     Method method;
+    std::string device;
 };
 
 /// What a method means to spend at an effort of 1.
@@ -46,7 +48,10 @@ std::vector<std::string> method_names();
 /// The task's start, or else a random design.
 Points starting_design(const Task& task, std::size_t d, Random& random, Watch& watch);
 
-/// A lattice that holds the values of the task's start, if it has one.
-std::optional<Outcome> lattice_for(const Task& task, bool uniform_pairs, const Run& run);
+/// A lattice that holds the values of the task's start, if it has one and is Latin.
+std::optional<Outcome> lattice_for(const Task& task, LatticeKind kind, const Run& run);
+
+/// Mends a good Latin design's local faults by cool annealing, and keeps its structure.
+Outcome polished(Outcome start, const Run& run);
 
 }  // namespace strew::detail

@@ -69,6 +69,16 @@ std::vector<Neighbour>& Probe::within(const double* place, double limit) {
     return found_;
 }
 
+Neighbour Probe::nearest_other(std::size_t row) {
+    Neighbour nearest{infinite<double>, row};
+    for (double reach = sites_.usual_; nearest.row == row; reach *= 3) {
+        for (const Neighbour& site : within(sites_.x().row(row), reach)) {
+            if (site.row != row) nearest = std::min(nearest, site);
+        }
+    }
+    return nearest;
+}
+
 double Probe::crowd_size(const double* place, std::size_t row) {
     const auto& cloud = sites_.cloud_;
     const auto block = static_cast<std::uint32_t>(cloud.slot_of(row) / lanes);

@@ -18,6 +18,9 @@ public:
     std::size_t d() const { return x_.cols(); }
     Watch& watch() const { return watch_; }
 
+    /// Rows in neighbouring slots lie near each other, where there are enough to be indexed.
+    std::size_t row_in(std::size_t slot) const { return cloud_.row_in(slot); }
+
     void move(std::size_t row, const double* to);
 
 private:
@@ -53,6 +56,13 @@ public:
     Neighbour nearest(const double* place, double limit = infinite<double>);
     /// The sites under the folded distance `limit`, in no order. Valid until the next question.
     std::vector<Neighbour>& within(const double* place, double limit);
+    /// The nearest site to one of the sites, of which there must be two.
+    Neighbour nearest_other(std::size_t row);
+    /// The folded distances to all sites under `limit` and some more, in whole blocks.
+    std::pair<const double*, std::size_t> around(const double* place, double limit) {
+        const std::size_t count = measure(place, limit).count * lanes;
+        return {distances_.data(), count};
+    }
     /// The folded distance from a place to the furthest site that is indexed beside `row`.
     double crowd_size(const double* place, std::size_t row);
 

@@ -14,8 +14,8 @@ constexpr std::size_t searches = 4;
 
 /// Keeps the best few. Equal losses mean one lattice with its columns reordered or reflected.
 void offer(std::vector<Generator>& best, std::size_t wanted, const Generator& found) {
-    const auto place = std::find_if(best.begin(), best.end(), [&](const Generator& kept) {
-        return kept.loss > found.loss - 3e-7;
+    const auto place = std::partition_point(best.begin(), best.end(), [&](const Generator& kept) {
+        return kept.loss <= found.loss - 3e-7;
     });
     if (place != best.end() && place->loss < found.loss + 3e-7) return;
     best.insert(place, found);
@@ -122,6 +122,7 @@ private:
             Generator found{z_, loss};
             found.z[k] = z;
             offer(best_, wanted_, found);
+            spend(50 + static_cast<double>(best_.size()) / 2);
         }
         if (loss < loss_ || z_[k] == 0) {
             z_[k] = z;
@@ -137,7 +138,8 @@ private:
     }
 
     void spend(double work) {
-        if ((unspent_ += work) > 2e4) run_.budget.spend(std::exchange(unspent_, 0));
+        unspent_ += work;
+        if (unspent_ > 2e4) run_.budget.spend(std::exchange(unspent_, 0));
     }
 
     std::uint32_t n_;
@@ -183,12 +185,12 @@ bool pair_is_uniform(std::uint32_t n, std::uint32_t ratio) {
     return sum / 180 <= share_of_random / (36.0 * n);
 }
 
-std::vector<Generator> search_generators(std::uint32_t n, std::size_t wanted, bool uniform_pairs,
-                                         const Run& run) {
+std::vector<Generator> search_generators(std::uint32_t n, std::size_t wanted, LatticeKind kind, const Run& run) {
+    const bool uniform_pairs = kind == LatticeKind::uniform_pairs;
     std::vector<std::uint32_t> units;  // z and n - z give mirror images
     Pacer pacer(run.watch());
     for (std::uint32_t z = 1; z <= n / 2; ++z) {
-        if (std::gcd(z, n) == 1) units.push_back(z);
+        if (kind == LatticeKind::free || std::gcd(z, n) == 1) units.push_back(z);
         pacer.tick(100);
     }
     if (uniform_pairs && units.size() < run.objective.d()) return {};

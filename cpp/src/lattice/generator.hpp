@@ -13,6 +13,9 @@ struct Generator {
     double loss;  ///< the logarithm of the goal's sum, over its exponent
 };
 
+/// Any z; z coprime to n; or that, with every pair of columns passing pair_is_uniform.
+enum class LatticeKind { free, latin, uniform_pairs };
+
 /// For z coprime to n.
 std::uint32_t inverse_modulo(std::uint32_t z, std::uint32_t n);
 
@@ -21,8 +24,8 @@ std::uint32_t inverse_modulo(std::uint32_t z, std::uint32_t n);
 bool pair_is_uniform(std::uint32_t n, std::uint32_t ratio);
 
 /// The best `wanted` generators found for the objective's lattice goal, the best first.
-/// With `uniform_pairs`, every pair of columns passes pair_is_uniform, and none may be found.
-std::vector<Generator> search_generators(std::uint32_t n, std::size_t wanted, bool uniform_pairs,
+/// There may be none with uniform pairs.
+std::vector<Generator> search_generators(std::uint32_t n, std::size_t wanted, LatticeKind kind,
                                          const Run& run);
 
 }  // namespace strew::detail

@@ -104,11 +104,34 @@ private:
     std::vector<std::uint32_t> shifts_;
 };
 
+/// For a criterion that can judge a lattice quickly, so that very many may be tried.
+std::optional<Outcome> best_by_estimate(std::uint32_t n, LatticeKind kind, const Run& run) {
+    Budget searching = run.budget.take(0.2);
+    const auto generators = search_generators(n, 4000, kind, run.within(searching));
+    std::optional<Outcome> best;
+    double least = HUGE_VAL;
+    const auto row_order = run.random.permutation(n);
+    for (const Generator& generator : generators) {
+        Points x = Placement(n, generator.z, run.random).points(row_order, run.watch());
+        const Estimate estimate = run.objective.lattice_estimate(x, run.watch());
+        run.budget.spend(estimate.work);
+        if (estimate.value < least) {
+            least = estimate.value;
+            best = {std::move(x), "lattice", run.budget.stop_reason()};
+        }
+        if (run.budget.exhausted()) break;
+    }
+    return best;
+}
+
 }  // namespace
 
-std::optional<Outcome> best_lattice(std::size_t n, bool uniform_pairs, const Run& run) {
+std::optional<Outcome> best_lattice(std::size_t n, LatticeKind kind, const Run& run) {
     const LatticeGoal goal = run.objective.lattice_goal();
     const auto size = static_cast<std::uint32_t>(n);
+    // The correlation of columns is worked out for Latin ones.
+    if (kind == LatticeKind::free && goal.correlation_penalty > 0) kind = LatticeKind::latin;
+    if (goal.estimates) return best_by_estimate(size, kind, run);
     const double trial_work =
         run.objective.work(n).score + 20.0 * static_cast<double>(n * run.objective.d());
     const bool compares = (!goal.exact || goal.correlation_penalty > 0) &&
@@ -116,7 +139,7 @@ std::optional<Outcome> best_lattice(std::size_t n, bool uniform_pairs, const Run
 
     Budget searching = run.budget.take(compares ? 1 - placing_share : 0.9);
     const auto generators =
-        search_generators(size, compares ? finalists : 1, uniform_pairs, run.within(searching));
+        search_generators(size, compares ? finalists : 1, kind, run.within(searching));
     if (generators.empty()) return std::nullopt;
 
     const auto row_order = run.random.permutation(n);

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <utility>
 
 #include "core/check.hpp"
 #include "core/tuning.hpp"
@@ -37,11 +38,15 @@ public:
         const double planned = budget.work_left() / trial_work_;
         const double batch = std::clamp(std::min(planned / 64, 2e6 / trial_work_), 1.0, 128.0);
         const auto trials = static_cast<std::size_t>(batch);
+        double counted = 0;
         while (!budget.exhausted() && best.loss() > -HUGE_VAL) {
             const double fraction = begin + stage.share * budget.used();
             walk(*state, ranks, best, temperature(stage, fraction), trials);
-            budget.spend(static_cast<double>(trials) * trial_work_);
-            if (begin + stage.share > 1 - 1e-9 || run_.objective.higher_is_better()) {
+            const auto measured = settings_.moves ? std::nullopt : state->work();
+            budget.spend(measured ? *measured - std::exchange(counted, *measured)
+                                  : static_cast<double>(trials) * trial_work_);
+            const bool last = begin + stage.share > 1 - 1e-9;
+            if (!stage.stand_in && (last || run_.objective.higher_is_better())) {
                 record(fraction, best.loss());
             }
         }
@@ -71,10 +76,18 @@ private:
         return run_.random.uniform() * (logistic_ ? 1 + odds : odds) < 1;
     }
 
+    /// The same rule, with the chance drawn first so that the state can give up early.
+    bool accepts_screened(SwapState& state, const Swap& swap, double temperature) {
+        const double odds = 1 / (run_.random.uniform() + 1e-300) - (logistic_ ? 1 : 0);
+        const double limit = temperature * std::log(std::max(odds, 1.0));
+        return state.trial_under(swap, limit) <= limit;
+    }
+
     void walk(SwapState& state, Ranks& ranks, BestDesign& best, double temperature,
               std::size_t trials) {
         Random& random = run_.random;
         const auto window = static_cast<std::size_t>(window_);
+        const bool screens = state.screens();
         std::size_t accepted = 0;
         for (std::size_t done = 0; done < trials;) {
             const std::size_t k = random.below(x_.cols());
@@ -84,7 +97,9 @@ private:
                  done < end; ++done) {
                 const std::size_t other = ranks.partner(k, rank, window, wraps, random);
                 const Swap swap = swap_of(x_, k, ranks.row(k, rank), ranks.row(k, other));
-                if (!accepts(state.trial(swap), temperature)) continue;
+                const bool taken = screens ? accepts_screened(state, swap, temperature)
+                                           : accepts(state.trial(swap), temperature);
+                if (!taken) continue;
                 perform(swap, x_);
                 state.commit(swap);
                 best.note(swap, state.loss());

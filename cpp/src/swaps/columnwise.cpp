@@ -51,7 +51,7 @@ private:
             Pacer pacer(run_.watch());
             for (std::size_t b = a + 1; b < n; ++b) {
                 if (b % 64 == (a + 1) % 64 && run_.budget.out_of_time()) return;
-                const Candidate tried{states_[thread]->trial(swap_of(x_, k, a, b)), a, b};
+                const Candidate tried{states_[thread]->trial_under(swap_of(x_, k, a, b), 0), a, b};
                 if (tried < best[thread]) best[thread] = tried;
                 pacer.tick(trial_work_);
             }

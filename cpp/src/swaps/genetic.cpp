@@ -94,9 +94,7 @@ private:
 void check_settings(const Genetic& settings) {
     check_count("population", settings.population, 4, 2000);
     if (settings.population % 2 != 0) refuse("population must be even, got ", settings.population);
-    if (!(settings.mutation >= 0 && settings.mutation <= 1)) {
-        refuse("mutation must lie in [0, 1], got ", settings.mutation);
-    }
+    check_share("mutation", settings.mutation);
     check_count("interval", settings.interval, 1, INT64_MAX);
     check_not_negative("tolerance", settings.tolerance);
 }

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <memory>
+
+#include "core/metric.hpp"
+#include "criteria/landscape.hpp"
+#include "criteria/swap_state.hpp"
+
+// The Euclidean covering radius through exact Voronoi cells, under swaps and under free motion.
+
+namespace strew::detail {
+
+/// Its loss is the exact covering radius. With a finite `power`, trials answer for that norm of the
+/// cells' radii, which also rewards a swap that shrinks a hole other than the largest.
+std::unique_ptr<SwapState> cell_swap_state(SwapSubject subject, const Metric& metric, double power);
+
+inline constexpr std::size_t most_vertex_dimensions = 5;
+
+/// The `power`-norm, over the Voronoi vertices of the start, of the smallest ball that holds each
+/// one's points. The largest such ball is the covering radius, and stays a bound on it as points
+/// move (Rajan 1994), so no step needs a new tessellation.
+std::unique_ptr<Landscape> vertex_landscape(LandscapeSubject subject, const Metric& metric,
+                                            double power);
+
+}  // namespace strew::detail

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "geometry/cell.hpp"
+
+namespace strew::detail {
+
+/// Some rows of a design, and the places that they go to.
+struct Moves {
+    std::vector<std::size_t> rows;
+    std::vector<double> places;  ///< one after another
+
+    void clear() {
+        rows.clear();
+        places.clear();
+    }
+    /// Returns the copy of `place`, for changing.
+    double* add(std::size_t row, const double* place, std::size_t d) {
+        rows.push_back(row);
+        places.insert(places.end(), place, place + d);
+        return &places[places.size() - d];
+    }
+};
+
+/// The furthest vertex of every Euclidean Voronoi cell, kept exact as points move.
+/// A move cuts afresh only the cells that it can have changed.
+class Holes {
+public:
+    /// A cell's squared radius before the last move.
+    struct Change {
+        std::size_t row;
+        double square;
+    };
+
+    Holes(const Points& x, const Metric& metric, Watch& watch);
+
+    const Sites& sites() const { return sites_; }
+    Probe& probe() { return cell_.probe(); }
+    const std::vector<double>& squares() const { return squares_; }
+    const double* center(std::size_t row) const { return centers_.row(row); }
+    std::size_t largest() const;
+
+    /// Whether a new point at `place` would lie inside this cell's hole.
+    bool is_cut(std::size_t row, const double* place) const;
+    /// Gives up as soon as a squared radius passes `cap`; the move must then be undone.
+    bool move(const Moves& moves, double cap = infinite<double>);
+    const std::vector<Change>& changes() const { return changes_; }
+    void undo();
+
+private:
+    double measure(std::size_t row);
+    /// False if the cell passes the cap.
+    bool update(std::size_t row, double cap);
+
+    Sites sites_;
+    Cell cell_;
+    std::vector<double> squares_;
+    Points centers_;
+    std::vector<std::size_t> visits_;  ///< the last move in which each cell was cut
+    std::size_t visit_ = 0;
+    std::vector<std::size_t> pending_;
+    std::vector<Change> changes_;
+    std::vector<double> old_centers_;
+    Moves back_;
+};
+
+}  // namespace strew::detail

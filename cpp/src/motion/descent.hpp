@@ -1,0 +1,36 @@
+#pragma once
+
+#include <vector>
+
+#include "criteria/run.hpp"
+
+namespace strew::detail {
+
+/// The largest value under 1: free points stay in [0, 1).
+inline constexpr double below_one = 1 - 0x1p-53;
+
+/// Brings a value into [0, 1): round a periodic axis, or onto a wall.
+inline double confined(const Metric& metric, std::size_t axis, double value) {
+    return std::min(metric.inside(axis, value), below_one);
+}
+
+/// Moves each value of the rows from `first` on by up to `amount`, at random.
+void shake(Points& x, std::size_t first, double amount, const Metric& metric, Random& random);
+
+struct Landing {
+    double loss;
+    bool converged;
+};
+
+/// Descends one leg by L-BFGS (Liu and Nocedal 1989), held inside the walls, until it converges or
+/// the budget is used up to the fraction `until`.
+Landing descend(Points& x, const Leg& leg, const Run& run, double until);
+
+/// The loss at the end of each leg, by which a later descent can be given up early.
+using Trail = std::vector<double>;
+
+/// Descends the criterion's legs in turn. If `trail` holds a rival's losses, it stops with the
+/// reason "behind" once it is clearly worse; otherwise it leaves its own there.
+Outcome smooth(Points x, const Run& run, Trail* trail = nullptr);
+
+}  // namespace strew::detail

@@ -1,0 +1,146 @@
+#include "motion/dynamics.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/check.hpp"
+#include "core/tuning.hpp"
+#include "geometry/climber.hpp"
+#include "motion/descent.hpp"
+#include "motion/particles.hpp"
+
+namespace strew::detail {
+namespace {
+
+// Steps between looks at the energy.
+constexpr std::size_t window = 20;
+
+/// The objective's repulsion, Euclidean, and no steeper than a fixed time step can follow.
+Repulsion simulated(std::size_t n, const Dynamics& settings, const Objective& objective) {
+    Repulsion law = objective.repulsion();
+    law.metric.fold = Fold::sum_of_squares;
+    law.p = std::min(law.p, 2 * tuning::mild_power(objective.d()));
+    law.cutoff = settings.cutoff ? *settings.cutoff * law.metric.spacing(n) : usual_cutoff(n, law);
+    return law;
+}
+
+/// Returns whether it converged.
+bool simulate(Outcome& outcome, const Dynamics& settings, const std::string& device,
+              const Run& run) {
+    Points& x = outcome.x;
+    const Repulsion law = simulated(x.rows(), settings, run.objective);
+    const double spacing = law.metric.spacing(x.rows());
+    const double moving = static_cast<double>(x.rows() - run.fixed) / static_cast<double>(x.rows());
+    const double step_work = dynamics_step_work(x.rows(), settings, run.objective) * std::max(moving, 0.07);
+    if (step_work > run.budget.work_left()) return false;
+    shake(x, run.fixed, 1e-3 * spacing, law.metric, run.random);
+    const auto particles = make_particles(x, law, run.fixed, {device, law.p <= 64}, run.watch());
+    const auto advance = [&](const Motion& motion) {
+        const double steps = std::clamp(std::round(run.budget.work_left() / step_work), 1.0, 1.0 * window);
+        const Status status = particles->advance(static_cast<std::size_t>(steps), motion);
+        run.budget.spend(steps * step_work);
+        return status;
+    };
+
+    // A random start holds pairs that are millions of times stiffer than the rest. Without a common
+    // mass, each particle takes the step that suits it, until the energy has stopped plunging.
+    const double longest = 0.2 * spacing / std::sqrt(static_cast<double>(x.cols()));
+    Motion motion{1, 0.4, -infinite<double>, longest};
+    Status status = advance(motion);
+    for (double before = infinite<double>; status.log_energy < before - 0.3 && !run.budget.exhausted();) {
+        before = std::exchange(status, advance(motion)).log_energy;
+    }
+
+    // Damping is near critical for the longest wave that still matters.
+    motion.step = settings.step.value_or(tuning::dynamics_step(x.cols()));
+    motion.damping = settings.damping.value_or(tuning::dynamics_damping(spacing));
+    motion.log_mass = status.log_stiffness + std::log(1.5);
+    const bool records = run.objective.work(x.rows()).score < 8 * step_work;
+    double least = infinite<double>;
+    x = particles->positions();
+    int quiet = 0;
+    for (std::size_t look = 0; quiet < 3 && !run.budget.exhausted(); ++look) {
+        status = advance(motion);
+        // Forces need not vanish: they jump where a pair's nearest image changes.
+        const bool resting = status.kinetic < std::max(settings.tolerance * law.p, 1e-4);
+        quiet = resting && least - status.log_energy < settings.tolerance * law.p ? quiet + 1 : 0;
+        if (status.log_energy >= least) continue;
+        least = status.log_energy;
+        x = particles->positions();
+        if (records && (look < 20 || look % 5 == 0)) {
+            outcome.history.push_back(run.objective.score(x, run.watch()).value);
+        }
+    }
+    for (std::size_t at = run.fixed * x.cols(); at < x.size(); ++at) {
+        x.data()[at] = confined(law.metric, at % x.cols(), x.data()[at]);
+    }
+    return quiet >= 3;
+}
+
+/// Each point starts in a large hole of those before it, and settles while they stand still.
+bool simulate_in_turn(Points& x, const Dynamics& settings, const std::string& device,
+                      const Run& run) {
+    const Metric& metric = run.objective.metric();
+    bool converged = true;
+    for (std::size_t row = std::max<std::size_t>(run.fixed, 1); row < x.rows(); ++row) {
+        Budget part = run.budget.take(1 / static_cast<double>(x.rows() - row));
+        if (part.timed() && part.work_left() <= 0) return false;
+        const Sites earlier({row, x.cols(), x.data()}, {metric.periodic}, run.watch());
+        const Hole hole = deep_hole(earlier, part.work_left() / 4, run.random.bits());
+        for (std::size_t k = 0; k < x.cols(); ++k) x(row, k) = confined(metric, k, hole.center[k]);
+        Outcome one{{row + 1, x.cols(), x.data()}, {}, {}};
+        converged = simulate(one, settings, device, {run.objective, part, run.random, 0, row}) && converged;
+        std::copy_n(one.x.row(row), x.cols(), x.row(row));
+        part.close();
+    }
+    return converged;
+}
+
+}  // namespace
+
+void check_settings(const Dynamics& settings) {
+    if (settings.steps) check_count("steps", *settings.steps, 1, INT64_MAX);
+    if (settings.step && !(*settings.step >= 1e-6 && *settings.step <= 2)) {
+        refuse("step must lie in [1e-06, 2], got ", *settings.step);
+    }
+    if (settings.damping) check_share("damping", *settings.damping);
+    check_not_negative("tolerance", settings.tolerance);
+    if (settings.cutoff && !(*settings.cutoff >= 1)) {
+        refuse("cutoff must be at least 1 spacing, got ", *settings.cutoff);
+    }
+    if (!(std::abs(settings.rotation) <= 360)) {
+        refuse("rotation must lie in [-360, 360] degrees, got ", settings.rotation);
+    }
+}
+
+Outcome settle(Points x, const Dynamics& settings, const std::string& device, const Run& run) {
+    Outcome outcome{std::move(x), "dynamics", run.budget.stop_reason()};
+    if (outcome.x.rows() < 2) return outcome;
+    const bool converged = settings.one_by_one ? simulate_in_turn(outcome.x, settings, device, run)
+                                               : simulate(outcome, settings, device, run);
+    if (converged) outcome.stop_reason = "converged";
+    return outcome;
+}
+
+double dynamics_step_work(std::size_t n, const Dynamics& settings, const Objective& objective) {
+    return 500 + force_work(n, simulated(n, settings, objective));
+}
+
+Points rotated(Points x, double degrees) {
+    const double angle = degrees * std::acos(-1.0) / 180;
+    const double cosine = std::cos(angle);
+    const double sine = std::sin(angle);
+    const double shrink = 1 / std::sqrt(static_cast<double>(x.cols()) + 1);
+    for (std::size_t i = 0; i < x.rows(); ++i) {
+        double* row = x.row(i);
+        for (std::size_t k = 0; k < x.cols(); ++k) row[k] -= 0.5;
+        for (std::size_t k = 0; k + 1 < x.cols(); ++k) {
+            row[k + 1] = sine * std::exchange(row[k], cosine * row[k] - sine * row[k + 1]) + cosine * row[k + 1];
+        }
+        for (std::size_t k = 0; k < x.cols(); ++k) row[k] = 0.5 + shrink * row[k];
+    }
+    return x;
+}
+
+}  // namespace strew::detail
