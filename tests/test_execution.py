@@ -29,6 +29,14 @@ FINGERPRINT = f"""
     add(strew.design(3000, 2, method=strew.Annealing(moves=20000), rng=1))
     add(strew.design(40, 3, method="columnwise", rng=1))
     add(strew.design(40, 3, method="genetic", effort=1e-3, rng=1))
+    for periodic in (True, False):
+        for criterion in ("balanced", "maxpro", "mixture_l2", "minimax", "relaxed_minimax"):
+            for latin in (True, False):
+                add(strew.design(21, 3, criterion=criterion, periodic=periodic, latin=latin,
+                                 effort=0.02, rng=1))
+        add(strew.forces(cloud, periodic=periodic, p=2.7, dtype="float32"))
+        add(strew.covering_radius(cloud[:, :4], periodic=periodic).center)
+    add(strew.design(2000, 2, method=strew.Dynamics(steps=50), latin=False, rng=1))
     print(strew.simd_level(), digest.hexdigest())
 """
 
@@ -105,6 +113,12 @@ def test_works_after_fork(python):
         "strew.design(500, 8, effort=1e4, restarts=4, workers=2)",
         "strew.design(1000, 3, method='columnwise')",
         "strew.design(1000, 3, method='genetic')",
+        "strew.design(500, 4, criterion='minimax', latin=False, effort=1e3)",
+        "strew.design(500, 3, criterion='minimax', method='time_stepping', effort=1e3)",
+        "strew.design(300_000, 3, method='dynamics', latin=False, effort=100)",
+        "strew.forces(np.random.default_rng(1).random((500_000, 5)), periodic=True)",
+        "strew.covering_radius(np.random.rand(500, 11), periodic=True, time_limit=1e3)",
+        "strew.covering_radius(np.random.rand(9999, 5), periodic=True, method='voronoi')",
         "strew.design(500_000, 5, method='lattice', effort=100)",
         "strew.score(np.random.default_rng(1).random((500_000, 5)), 'phi', periodic=True)",
         "strew.score(np.random.default_rng(1).random((500_000, 5)), 'centered_l2')",

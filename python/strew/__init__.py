@@ -10,27 +10,19 @@ from ._criteria import (
     Discrepancy,
     Maximin,
     MaxPro,
+    Minimax,
     Phi,
+    RelaxedMinimax,
     score,
 )
-from ._criteria import Minimax, RelaxedMinimax
-from ._forces import forces
-from ._methods import Dynamics, TimeStepping
 from ._design import Result, design, latinize, optimize
 from ._execution import default_threads, simd_level
-from ._methods import Annealing, Columnwise, Genetic, Method
+from ._forces import forces
+from ._methods import Annealing, Columnwise, Dynamics, Genetic, Method, TimeStepping
 
 __version__: str = _core.version
 
 __all__ = [
-    "Dynamics",
-    "TimeStepping",
-
-    "forces",
-
-    "Minimax",
-    "RelaxedMinimax",
-
     "Annealing",
     "AudzeEglajs",
     "Balanced",
@@ -39,15 +31,20 @@ __all__ = [
     "Covering",
     "Criterion",
     "Discrepancy",
+    "Dynamics",
     "Genetic",
     "MaxPro",
     "Maximin",
     "Method",
+    "Minimax",
     "Phi",
+    "RelaxedMinimax",
     "Result",
+    "TimeStepping",
     "covering_radius",
     "default_threads",
     "design",
+    "forces",
     "latinize",
     "optimize",
     "score",

@@ -17,6 +17,7 @@ std::vector<Criterion> criteria() {
     for (const double norm : {1.0, HUGE_VAL}) {
         for (const char* name : {"phi", "maximin"}) all.emplace_back(name).norm = norm;
     }
+    all.emplace_back("phi").images = 1;
     for (const double p : {0.5, 2.7, 40.0}) all.emplace_back("phi").p = p;
     return all;
 }
@@ -70,6 +71,9 @@ TEST(every_swap_update_matches_a_fresh_score) {
     Random random(1);
     for (const Criterion& criterion : criteria()) {
         for (const auto& [n, d] : {std::pair{5U, 3U}, {37U, 2U}, {70U, 5U}, {9U, 70U}}) {
+            // Past these sizes, the covering criteria follow swaps through a stand-in.
+            const bool covers = criterion.name.find("minimax") != std::string::npos;
+            if ((covers || criterion.images) && d > 3) continue;
             for (const std::size_t wrapping : {0U, 1U, d}) {
                 std::vector<bool> periodic(d);
                 std::fill_n(periodic.begin(), wrapping, true);

@@ -1,9 +1,9 @@
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <utility>
-#include <cstdint>
 
 #include "strew/execution.hpp"
 #include "strew/periodic.hpp"

@@ -4,7 +4,7 @@
 #include "strew/criterion.hpp"
 #include "strew/design.hpp"
 #include "strew/execution.hpp"
+#include "strew/forces.hpp"
 #include "strew/method.hpp"
 #include "strew/periodic.hpp"
 #include "strew/points.hpp"
-#include "strew/forces.hpp"

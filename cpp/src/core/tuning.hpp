@@ -48,19 +48,19 @@ inline double discrepancy_temperature(std::size_t d, bool star) {
 inline constexpr double correlation_temperature = 2.5;
 
 /// The exponents, p and q alike, at which a sum over nodes first stands in for the covering radius.
-inline double covering_power(std::size_t d) { return 4 * static_cast<double>(d + 1); }
+inline double covering_power(std::size_t d) { return 3 * static_cast<double>(d + 1); }
 inline std::size_t node_count(std::size_t wanted, std::size_t d) {
     return std::min(wanted, 10'000'000 / (d + 6));
 }
 inline std::size_t swap_nodes(std::size_t n, std::size_t d) {
-    return node_count(n * std::min<std::size_t>(16 * d, 96) + 500, d);
+    return node_count(n * std::min<std::size_t>(24 * d, 128) + 500, d);
 }
 inline std::size_t motion_nodes(std::size_t n, std::size_t d) {
     return node_count(n * std::min<std::size_t>(24 * d, 200) + 2000, d);
 }
-inline constexpr double node_temperature = 0.03;
+inline constexpr double node_temperature = 0.008;
 /// The norm of the cells' radii that guides swaps, and its temperature.
-inline constexpr double cell_power = 40;
+inline constexpr double cell_power = 24;
 inline constexpr double cell_temperature = 0.15;
 /// The norms of the Voronoi vertices' radii that free points descend, each on a fresh tessellation.
 inline constexpr double vertex_powers[] = {6, 8, 12, 16, 24, 40, 64, 128, 256, 600, 2000};

@@ -42,7 +42,8 @@ public:
         }
         double change = 0;
         for (const auto& [row, before] : holes_.changes()) {
-            if (holes_.squares()[row] != before) change += term(holes_.squares()[row]) - term(before);
+            if (holes_.squares()[row] != before)
+                change += term(holes_.squares()[row]) - term(before);
         }
         return log_growth(change, sum_) / power_;
     }

@@ -203,7 +203,11 @@ private:
 class DiscrepancyLandscape final : public Landscape {
 public:
     DiscrepancyLandscape(const Metric& metric, const Form& form, double root, Watch& watch)
-        : metric_(metric), form_(form.normalised()), mean_(form.mean()), root_(root), watch_(watch) {}
+        : metric_(metric),
+          form_(form.normalised()),
+          mean_(form.mean()),
+          root_(root),
+          watch_(watch) {}
 
     double loss(const Points& loose, Points& slopes) override {
         const Points x = metric_.inside(loose);
@@ -221,9 +225,11 @@ public:
                 const OwnProducts own(form_, x.row(i), x.cols(), x.cols());
                 for (std::size_t k = 0; k < x.cols(); ++k) {
                     const double value = x(i, k);
-                    const double pairs = kernels_.slope(blocks.view(), count, products.data(), k,
-                                                        blocks.coordinate(value), form_.u_slope(value));
-                    const double uniform = own.h * form_.h_slope(value) / std::max(form_.h(value), 1e-100);
+                    const double pairs =
+                        kernels_.slope(blocks.view(), count, products.data(), k,
+                                       blocks.coordinate(value), form_.u_slope(value));
+                    const double uniform =
+                        own.h * form_.h_slope(value) / std::max(form_.h(value), 1e-100);
                     slopes(i, k) = 2 * (pairs / n - uniform) / (n * sum * root_);
                 }
             }

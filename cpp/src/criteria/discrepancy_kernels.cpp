@@ -85,7 +85,9 @@ Real slope(const ProductView<Real>& view, std::size_t blocks, const Real* produc
             const auto step = own.value - y;
             const auto factor = own.offset + load(view.offsets + at) + gap_part(view, own.value, y);
             const auto rate = offset_slope + 2 * view.quadratic * step +
-                              (step > zero ? linear : step < zero ? -linear : zero);
+                              (step > zero   ? linear
+                               : step < zero ? -linear
+                                             : zero);
             total.part[v] += load(products + block * lanes + v * width<Real>) * rate /
                              greater(factor, splat(static_cast<Real>(1e-30)));
         }
@@ -97,7 +99,8 @@ Real slope(const ProductView<Real>& view, std::size_t blocks, const Real* produc
 
 template <class Real>
 const DiscrepancyKernels<Real>& discrepancy_kernels() {
-    static constexpr DiscrepancyKernels<Real> table{products<Real>, sum<Real>, change<Real>, slope<Real>};
+    static constexpr DiscrepancyKernels<Real> table{products<Real>, sum<Real>, change<Real>,
+                                                    slope<Real>};
     return table;
 }
 

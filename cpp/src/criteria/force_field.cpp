@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <numeric>
 #include <utility>
-#include <limits>
 
 #include "core/check.hpp"
 #include "core/threads.hpp"
@@ -32,7 +32,8 @@ public:
           lists_(metric_, law.cutoff, fixed, watch) {
         // Adding this leaves no digit for a fraction; adding its square leaves none for the step.
         const Real whole = static_cast<Real>(1.5) / std::numeric_limits<Real>::epsilon();
-        for (const bool wraps : metric_.periodic) round_up_.push_back(wraps ? whole : whole * whole);
+        for (const bool wraps : metric_.periodic)
+            round_up_.push_back(wraps ? whole : whole * whole);
         const Points shifts = image_shifts(metric_, law.images);
         for (std::size_t at = 0; at < shifts.size(); ++at) {
             round_down_.push_back(round_up_[at % d_] + static_cast<Real>(shifts.data()[at]));
@@ -78,7 +79,8 @@ private:
         const auto taper = static_cast<Real>(most < span ? (exponent_ + 1) * last_weight : 0);
         law_ = {law, taper, metric_.fold, metric_.any_periodic(), d_, round_up_.data(), nullptr};
         const double side = metric_.fold == Fold::product ? product_side : 1;
-        result_.log_unit = exponent_ * (static_cast<double>(d_) * std::log(side) - std::log(scale_));
+        result_.log_unit =
+            exponent_ * (static_cast<double>(d_) * std::log(side) - std::log(scale_));
     }
 
     void sum_pairs() {
@@ -91,7 +93,8 @@ private:
         energies_.resize(blocks);
         closest_.resize(blocks);
         parallel_ranges_with(
-            blocks, work, watch_, [&] { return Buffer<Real>(((2 + sources_at_once) * d_ + 4) * lanes); },
+            blocks, work, watch_,
+            [&] { return Buffer<Real>(((2 + sources_at_once) * d_ + 4) * lanes); },
             [&](Buffer<Real>& room, std::size_t begin, std::size_t end) {
                 for (std::size_t block = begin; block < end; ++block) sum_block(block, room.data());
             });
@@ -101,7 +104,9 @@ private:
     }
 
     void sum_block(std::size_t block, Real* room) {
-        const auto take = [&](std::size_t count) { return std::exchange(room, room + count * lanes); };
+        const auto take = [&](std::size_t count) {
+            return std::exchange(room, room + count * lanes);
+        };
         Real* own = take(d_);
         Real* rows = take(1);
         const Targets<Real> targets{own, rows, take(d_), take(1), take(1), take(1), room};
@@ -116,8 +121,8 @@ private:
 
         // A pair of moving points is met from both ends, and a pair with a fixed point from one.
         const auto [sources, size] = lists_.sources(block);
-        const std::uint32_t* moving =
-            std::partition_point(sources, sources + size, [&](std::size_t row) { return row < fixed_; });
+        const std::uint32_t* moving = std::partition_point(
+            sources, sources + size, [&](std::size_t row) { return row < fixed_; });
         add(sources, moving, targets);
         for (std::size_t l = 0; l < lanes; ++l) targets.energies[l] *= 2;
         add(moving, sources + size, targets);
@@ -221,7 +226,8 @@ std::unique_ptr<Landscape> energy_landscape(LandscapeSubject subject, const Repu
     return std::make_unique<EnergyLandscape>(subject, law, root, log_factor);
 }
 
-std::optional<double> better_scale(double scale, double closest, double exponent, double log_range) {
+std::optional<double> better_scale(double scale, double closest, double exponent,
+                                   double log_range) {
     const double log_weight = exponent * std::log(scale / closest);
     if (!std::isfinite(log_weight) || (log_weight > -7 && log_weight < 0.9 * log_range)) return {};
     return closest * std::exp(std::min(log_range / 3 / exponent, 20.0));
@@ -238,7 +244,8 @@ Points image_shifts(const Metric& metric, std::size_t images) {
     for (std::size_t row = 0; row < shifts.rows(); ++row) {
         for (std::size_t k = 0, rest = row; k < metric.d(); ++k) {
             if (!metric.periodic[k]) continue;
-            shifts(row, k) = static_cast<double>((rest + images) % side) - static_cast<double>(images);
+            shifts(row, k) =
+                static_cast<double>((rest + images) % side) - static_cast<double>(images);
             rest /= side;
         }
     }
@@ -250,8 +257,9 @@ double usual_cutoff(std::size_t n, const Repulsion& law) {
     // Up to p = d, far pairs carry most of the sum.
     if (law.p <= d || law.metric.fold == Fold::product) return infinite<double>;
     const double nearest = law.metric.ball_radius((2 * d + 2) / static_cast<double>(n));
+    // Near a wall the far pairs all push one way, so more of them count.
     const double walls = law.metric.all_periodic() ? 1 : 1.5;
-    const double radius = nearest * std::clamp(std::pow(300, 1 / (law.p + 2)), 1.4, 2.5) * walls;
+    const double radius = nearest * std::clamp(std::pow(300, 1 / (law.p + 2)), 1.4, 1.7) * walls;
     return expected_sources(n, law.metric, radius) < static_cast<double>(n) / 3 ? radius
                                                                                 : infinite<double>;
 }

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <memory>
-#include <vector>
 #include <optional>
+#include <vector>
 
 #include "core/blocks.hpp"
 #include "core/metric.hpp"
@@ -58,7 +58,8 @@ std::unique_ptr<ForceField> force_field(const Repulsion& law, std::size_t fixed,
 std::unique_ptr<Landscape> energy_landscape(LandscapeSubject subject, const Repulsion& law,
                                             double root, double log_factor = 0);
 
-/// A new scale, if the closest pair's weight (closest / scale)^-exponent is near the end of its range.
+/// A new scale, if the closest pair's weight (closest / scale)^-exponent is near the end of its
+/// range.
 std::optional<double> better_scale(double scale, double closest, double exponent, double log_range);
 /// The whole shifts of the periodic axes within the envelopes, one a row; the first is none.
 Points image_shifts(const Metric& metric, std::size_t images);

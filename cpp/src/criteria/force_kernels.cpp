@@ -7,30 +7,37 @@
 namespace strew::detail::STREW_ISA {
 namespace {
 
-/// The targets lie in the lanes and the sources are broadcast, so no sum crosses lanes.
+constexpr std::size_t group = 4;
+
+/// One vector of targets against a few sources at a time. The targets lie in the lanes and the
+/// sources are broadcast, so no sum crosses lanes. Its three passes each have short chains of
+/// dependent steps, which the processor can overlap.
 template <class Real, Fold fold, bool periodic>
-STREW_INLINE void add_vector(Gaps<Real, fold, periodic> /*metric*/, const ForceLaw<Real> force,
-                             const Sources<Real> sources, const Targets<Real> targets,
-                             std::size_t lane) {
+struct Meeting {
     using V = Vector<Real>;
     using Gap = Gaps<Real, fold, periodic>;
-    constexpr std::size_t group = sources_at_once;
-    const PowerLaw<Real> law = force.law;
-    const V zero = splat<Real>(0);
-    const V far = splat(static_cast<Real>(INFINITY));
-    V energy = zero;
-    V total_weight = zero;
-    V closest = load(targets.closest + lane);
 
-    for (std::size_t first = 0; first < sources.count; first += group) {
+    ForceLaw<Real> force;
+    Targets<Real> targets;
+    std::size_t lane;
+    V folded[sources_at_once];
+    V weights[sources_at_once];
+
+    STREW_INLINE Real* step_at(std::size_t k, std::size_t source) const {
+        return targets.scratch + (k * sources_at_once + source) * width<Real>;
+    }
+
+    /// A group that is short is filled up with sources that are infinitely far.
+    STREW_INLINE void measure(const Sources<Real> sources, std::size_t first) {
+        const V far = splat(static_cast<Real>(INFINITY));
         const Real* source[group];
-        V folded[group];
+        V sum[group];
         for (std::size_t g = 0; g < group; ++g) {
             const bool real = first + g < sources.count;
-            const std::uint32_t row = sources.rows[real ? first + g : first];
-            source[g] = sources.coordinates + row * force.d;
+            const auto row = static_cast<std::int32_t>(sources.rows[real ? first + g : first]);
+            source[g] = sources.coordinates + static_cast<std::size_t>(row) * force.d;
             const auto itself = load(targets.rows + lane) == splat(static_cast<Real>(row));
-            folded[g] = real ? (itself ? far : Gap::empty()) : far;
+            sum[g] = real ? (itself ? far : Gap::empty()) : far;
         }
         for (std::size_t k = 0; k < force.d; ++k) {
             const V own = load(targets.coordinates + k * lanes + lane);
@@ -39,59 +46,89 @@ STREW_INLINE void add_vector(Gaps<Real, fold, periodic> /*metric*/, const ForceL
             for (std::size_t g = 0; g < group; ++g) {
                 V step = own - source[g][k];
                 if constexpr (periodic) step -= (step + up) - down;
-                store(targets.scratch + (k * group + g) * width<Real>, step);
+                store(step_at(k, first + g), step);
                 if constexpr (fold != Fold::sum_of_squares) step = magnitude<Real>(step);
                 if constexpr (fold == Fold::product) step *= static_cast<Real>(product_side);
-                folded[g] = Gap::joined(folded[g], step);
+                sum[g] = Gap::joined(sum[g], step);
             }
         }
-        V bracket[group];
-        V weight[group];
-        for (std::size_t g = 0; g < group; ++g) {
-            closest = lesser(folded[g], closest);
-            const V scaled = lesser(folded[g] * law.inverse_scale, splat(law.most));
-            weight[g] = bracket[g] = greater(scaled, splat(law.least));
-        }
-        raise_to_minus<Real>(weight, law.exponent, law.halves);
-        for (std::size_t g = 0; g < group; ++g) {
-            weight[g] = greater(weight[g] - law.shift, zero);
-            total_weight += weight[g];
-            energy += weight[g] * bracket[g] + force.taper * (bracket[g] - law.most);
-            if constexpr (fold == Fold::product) weight[g] *= bracket[g];
-        }
-        for (std::size_t k = 0; k < force.d; ++k) {
-            V push[group];
+        for (std::size_t g = 0; g < group; ++g) folded[first + g] = sum[g];
+    }
+
+    STREW_INLINE void weigh(std::size_t count) {
+        const PowerLaw<Real> law = force.law;
+        V energy = splat<Real>(0);
+        V total = splat<Real>(0);
+        V closest = load(targets.closest + lane);
+        for (std::size_t first = 0; first < count; first += group) {
+            const V* near = folded + first;
+            closest = lesser(lesser(lesser(near[0], near[1]), lesser(near[2], near[3])), closest);
+            V bracket[group];
+            V weight[group];
             for (std::size_t g = 0; g < group; ++g) {
-                const V step = load(targets.scratch + (k * group + g) * width<Real>);
-                if constexpr (fold == Fold::sum_of_squares) {
-                    push[g] = weight[g] * step;
-                } else if constexpr (fold == Fold::product) {
-                    push[g] = weight[g] * step / (step * step + static_cast<Real>(1e-30));
-                } else {
-                    push[g] = step > zero ? weight[g] : step < zero ? -weight[g] : zero;
-                }
-                if constexpr (fold == Fold::maximum) {
-                    push[g] = magnitude<Real>(step) == folded[g] ? push[g] : zero;
-                }
+                const V scaled = lesser(near[g] * law.inverse_scale, splat(law.most));
+                weight[g] = bracket[g] = greater(scaled, splat(law.least));
             }
-            Real* sum = targets.forces + k * lanes + lane;
-            store(sum, load(sum) + ((push[0] + push[1]) + (push[2] + push[3])));
+            raise_to_minus<Real>(weight, law.exponent, law.halves);
+            V term[group];
+            for (std::size_t g = 0; g < group; ++g) {
+                weight[g] = greater(weight[g] - law.shift, splat<Real>(0));
+                term[g] = weight[g] * bracket[g];
+                weights[first + g] = fold == Fold::product ? term[g] : weight[g];
+                if (force.taper != 0) term[g] += force.taper * (bracket[g] - law.most);
+            }
+            total += (weight[0] + weight[1]) + (weight[2] + weight[3]);
+            energy += (term[0] + term[1]) + (term[2] + term[3]);
+        }
+        store(targets.energies + lane, load(targets.energies + lane) + energy);
+        store(targets.weights + lane, load(targets.weights + lane) + total);
+        store(targets.closest + lane, closest);
+    }
+
+    STREW_INLINE V push(std::size_t k, std::size_t source) const {
+        const V zero = splat<Real>(0);
+        const V step = load(step_at(k, source));
+        const V weight = weights[source];
+        if constexpr (fold == Fold::sum_of_squares) return weight * step;
+        if constexpr (fold == Fold::product) {
+            return weight * step / (step * step + static_cast<Real>(1e-30));
+        }
+        const V along = step > zero ? weight : step < zero ? -weight : zero;
+        if constexpr (fold == Fold::sum) return along;
+        return magnitude<Real>(step) == folded[source] ? along : zero;
+    }
+
+    STREW_INLINE void add(const Sources<Real> sources) {
+        for (std::size_t first = 0; first < sources.count; first += group) measure(sources, first);
+        weigh(sources.count);
+        for (std::size_t k = 0; k < force.d; ++k) {
+            V sum = splat<Real>(0);
+            for (std::size_t s = 0; s < sources.count; s += group) {
+                sum += (push(k, s) + push(k, s + 1)) + (push(k, s + 2) + push(k, s + 3));
+            }
+            Real* total = targets.forces + k * lanes + lane;
+            store(total, load(total) + sum);
         }
     }
-    store(targets.energies + lane, load(targets.energies + lane) + energy);
-    store(targets.weights + lane, load(targets.weights + lane) + total_weight);
-    store(targets.closest + lane, closest);
+};
+
+template <class Real, Fold fold, bool periodic>
+void add_all(Gaps<Real, fold, periodic> /*metric*/, const ForceLaw<Real>& force,
+             const Sources<Real>& sources, const Targets<Real>& targets) {
+    Meeting<Real, fold, periodic> meeting{force, targets, 0, {}, {}};
+    for (std::size_t first = 0; first < sources.count; first += sources_at_once) {
+        const std::size_t count = lesser(sources.count - first, sources_at_once);
+        for (meeting.lane = 0; meeting.lane < lanes; meeting.lane += width<Real>) {
+            meeting.add({sources.coordinates, sources.rows + first, count});
+        }
+    }
 }
 
 template <class Real>
 void add_forces(const ForceLaw<Real>& force, const Sources<Real>& sources,
                 const Targets<Real>& targets) {
     const BlockView<Real> metric{nullptr, nullptr, nullptr, 0, force.fold, force.any_periodic};
-    with_gaps(metric, [&](auto gap) {
-        for (std::size_t lane = 0; lane < lanes; lane += width<Real>) {
-            add_vector(gap, force, sources, targets, lane);
-        }
-    });
+    with_gaps(metric, [&](auto gap) { add_all(gap, force, sources, targets); });
 }
 
 }  // namespace

@@ -44,7 +44,7 @@ struct Targets {
     Real* scratch;  ///< room for `sources_at_once` copies of the coordinates
 };
 
-inline constexpr std::size_t sources_at_once = 4;
+inline constexpr std::size_t sources_at_once = 32;
 /// Under Fold::product each gap is multiplied by this, which keeps long products near 1.
 inline constexpr double product_side = 4.5;
 

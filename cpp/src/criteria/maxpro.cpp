@@ -37,7 +37,8 @@ public:
     LatticeGoal lattice_goal() const override { return {2, 0, metric().all_periodic()}; }
     std::vector<Leg> legs(std::size_t n) const override {
         const auto make = [this, n](LandscapeSubject subject) {
-            return energy_landscape(subject, {metric(), 2}, static_cast<double>(d()), -log_pairs(n));
+            return energy_landscape(subject, {metric(), 2}, static_cast<double>(d()),
+                                    -log_pairs(n));
         };
         return {{make, 3 * force_work(n, {metric(), 2}), 1e-6}};
     }

@@ -23,9 +23,11 @@ public:
     }
 
     Work work(std::size_t n) const override {
-        if (nodes_miss_holes()) return {minimax_work(n, metric()), spread_.work(n).setup, spread_.work(n).trial};
-        const double trial = anneals_cells(n) ? cell_trial_work(n)
-                                              : node_trial_work(n, tuning::swap_nodes(n, d()), soft(1));
+        if (nodes_miss_holes())
+            return {minimax_work(n, metric()), spread_.work(n).setup, spread_.work(n).trial};
+        const double trial = anneals_cells(n)
+                                 ? cell_trial_work(n)
+                                 : node_trial_work(n, tuning::swap_nodes(n, d()), soft(1));
         return {minimax_work(n, metric()), static_cast<double>(n) * trial / 2, trial};
     }
 
@@ -57,14 +59,14 @@ public:
     }
 
     std::vector<Leg> legs(std::size_t n) const override {
-        if (nodes_miss_holes()) return spread_.legs(n);
         std::vector<Leg> legs;
         if (has_cells(most_vertex_dimensions) && 40 * cells_work(n, metric()) < 1e10) {
             for (const double power : tuning::vertex_powers) {
                 const auto make = [this, power](LandscapeSubject subject) {
                     return vertex_landscape(subject, metric(), power);
                 };
-                legs.push_back({make, static_cast<double>(n) * whole_cell_work(n, metric()), 2e-3 / power, static_cast<std::size_t>(10 + power / 2)});
+                legs.push_back({make, static_cast<double>(n) * whole_cell_work(n, metric()),
+                                5e-3 / power, static_cast<std::size_t>(10 + power / 2)});
             }
         } else {
             for (const double steepness : {1, 1, 2, 2, 4}) {
@@ -107,7 +109,9 @@ private:
     bool nodes_miss_holes() const {
         return std::count(metric().periodic.begin(), metric().periodic.end(), true) > 6;
     }
-    double on_walls(std::size_t n) const { return share_on_walls(n, metric()); }
+    double on_walls(std::size_t n) const {
+        return (d() < 7 ? 0.6 : 1) * share_on_walls(n, metric());
+    }
     NodeSum soft(double steepness) const {
         const double power = steepness * tuning::covering_power(d());
         return {metric(), power, power, 300};

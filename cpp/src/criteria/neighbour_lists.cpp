@@ -67,7 +67,8 @@ bool NeighbourLists::outdated(const Points& x) const {
     for (std::size_t i = fixed_; i < x.rows(); ++i) {
         double moved = 0;
         for (std::size_t k = 0; k < x.cols(); ++k) {
-            moved = metric_.joined(moved, metric_.gap(k, metric_.inside(k, x(i, k)), listed_at_(i, k)));
+            moved =
+                metric_.joined(moved, metric_.gap(k, metric_.inside(k, x(i, k)), listed_at_(i, k)));
         }
         if (moved > allowed) return true;
     }
@@ -92,7 +93,8 @@ double NeighbourLists::rebuild(const Points& x) {
             for (std::size_t block = begin; block < end; ++block) {
                 auto& list = lists_[block];
                 list_near(probe, targets(block), reach, list);
-                std::partition(list.begin(), list.end(), [&](std::size_t row) { return row < fixed_; });
+                std::partition(list.begin(), list.end(),
+                               [&](std::size_t row) { return row < fixed_; });
             }
         });
     sources_ = 0;

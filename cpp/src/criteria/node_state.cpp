@@ -1,10 +1,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/tuning.hpp"
 #include "criteria/by_nodes.hpp"
 #include "criteria/power_terms.hpp"
 #include "geometry/sites.hpp"
-#include "core/tuning.hpp"
 
 namespace strew::detail {
 namespace {
@@ -81,7 +81,8 @@ private:
         const std::size_t count = near.count * lanes;
         const auto view = nodes_.blocks().view();
         distances_.distances(view, near, point_.data(), k, partial_.data());
-        distances_.complete(view, near, partial_.data(), k, from, to, before_.data(), after_.data());
+        distances_.complete(view, near, partial_.data(), k, from, to, before_.data(),
+                            after_.data());
         powers_.terms(inner_, before_.data(), count);
         powers_.terms(inner_, after_.data(), count);
         double* old = &saved_[touched_.size() * lanes];
@@ -171,11 +172,13 @@ Stage node_stage(std::size_t n, const NodeSum& form, double on_walls, double sha
         // The design seeds the nodes, so that states made for one design agree.
         std::uint64_t seed = 0;
         for (std::size_t at = 0; at < subject.x.size(); ++at) {
-            seed = seed * 0x9e3779b97f4a7c15ULL + static_cast<std::uint64_t>(subject.x.data()[at] * 0x1p52);
+            seed = seed * 0x9e3779b97f4a7c15ULL +
+                   static_cast<std::uint64_t>(subject.x.data()[at] * 0x1p52);
         }
         Random random(seed);
         const std::size_t count = tuning::swap_nodes(n, form.metric.d());
-        return node_swap_state(subject, make_nodes(count, form.metric, on_walls, random, subject.watch), form);
+        return node_swap_state(
+            subject, make_nodes(count, form.metric, on_walls, random, subject.watch), form);
     };
     return {make, share, tuning::node_temperature, true};
 }

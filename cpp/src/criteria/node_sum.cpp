@@ -3,10 +3,10 @@
 
 #include "core/halton.hpp"
 #include "core/threads.hpp"
+#include "core/tuning.hpp"
 #include "criteria/by_nodes.hpp"
 #include "criteria/power_terms.hpp"
 #include "geometry/climber.hpp"
-#include "core/tuning.hpp"
 
 namespace strew::detail {
 namespace {
@@ -116,7 +116,12 @@ private:
             part.sum += weight;
             for (std::size_t i = 0; i < near.size(); ++i) {
                 metric.slope(sites.x().row(near[i].row), node, slope.data());
-                const double factor = weight * terms[i] / (sum * near[i].distance * metric.degree());
+                // The lowering is measured from the nearest point, so it moves with that one.
+                const double lowering = near[i].distance == nearest
+                                            ? static_cast<double>(near.size()) / form_.negligible
+                                            : 0;
+                const double factor =
+                    weight * (terms[i] - lowering) / (sum * near[i].distance * metric.degree());
                 for (std::size_t k = 0; k < slope.size(); ++k) {
                     part.slopes(near[i].row, k) += factor * slope[k];
                 }
@@ -183,8 +188,9 @@ std::unique_ptr<Landscape> node_landscape(Points nodes, const NodeSum& form, Wat
 Leg node_leg(std::size_t n, const NodeSum& form, double on_walls) {
     const std::size_t count = tuning::motion_nodes(n, form.metric.d());
     const auto make = [=](LandscapeSubject subject) {
-        return node_landscape(make_nodes(count, form.metric, on_walls, subject.random, subject.watch),
-                              form, subject.watch);
+        return node_landscape(
+            make_nodes(count, form.metric, on_walls, subject.random, subject.watch), form,
+            subject.watch);
     };
     return {make, 2 * static_cast<double>(count) * node_work(n, form), 2e-4, 60};
 }

@@ -1,16 +1,16 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
-#include <optional>
 
 #include "core/metric.hpp"
-#include "criteria/swap_state.hpp"
-#include "strew/criterion.hpp"
 #include "criteria/force_field.hpp"
 #include "criteria/landscape.hpp"
+#include "criteria/swap_state.hpp"
+#include "strew/criterion.hpp"
 
 namespace strew::detail {
 
@@ -84,7 +84,9 @@ public:
     /// What free points descend, in turn; none if the criterion is only for Latin designs.
     virtual std::vector<Leg> legs(std::size_t /*n*/) const { return {}; }
     /// The energy by which particles should repel each other.
-    virtual Repulsion repulsion() const { return {{metric_.periodic}, static_cast<double>(d() + 1)}; }
+    virtual Repulsion repulsion() const {
+        return {{metric_.periodic}, static_cast<double>(d() + 1)};
+    }
     /// Whether it measures the holes between the points.
     virtual bool covers() const { return false; }
 

@@ -83,7 +83,8 @@ std::vector<Leg> InversePower::legs(std::size_t n) const {
         const auto make = [law, root = p * root_per_p_](LandscapeSubject subject) {
             return energy_landscape(subject, law, root);
         };
-        legs.push_back({make, force_work(n, law) * (p > 64 ? 2 : 1), (p == last ? 3e-7 : 1e-3 / p) / root_per_p_});
+        legs.push_back({make, force_work(n, law) * (p > 64 ? 2 : 1),
+                        (p == last ? 3e-7 : 1e-3 / p) / root_per_p_});
         if (p == last) return legs;
     }
 }

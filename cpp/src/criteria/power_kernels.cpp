@@ -64,7 +64,8 @@ void terms(const PowerLaw<Real>& shared, Real* distances, std::size_t count) {
         Vector<Real> x[parts<Real>];
         for (std::size_t v = 0; v < parts<Real>; ++v) x[v] = bracket(law, block + v * width<Real>);
         raise_to_minus<Real>(x, law.exponent, law.halves);
-        for (std::size_t v = 0; v < parts<Real>; ++v) store(block + v * width<Real>, x[v] - law.shift);
+        for (std::size_t v = 0; v < parts<Real>; ++v)
+            store(block + v * width<Real>, x[v] - law.shift);
     }
 }
 

@@ -15,8 +15,12 @@ PowerLaw<Real> power_law(double exponent) {
     const double span = std::min(std::pow(range, 1 / exponent), range * range);
     const double halves = 2 * exponent;
     const bool whole = halves == std::floor(halves) && halves <= 4096;
-    return {1, static_cast<Real>(1 / span), static_cast<Real>(span), static_cast<Real>(exponent),
-            whole ? static_cast<unsigned>(halves) : 0, 0};
+    return {1,
+            static_cast<Real>(1 / span),
+            static_cast<Real>(span),
+            static_cast<Real>(exponent),
+            whole ? static_cast<unsigned>(halves) : 0,
+            0};
 }
 
 /// Folded distances to the power -exponent, in a unit that keeps the largest term near 1.

@@ -42,7 +42,10 @@ public:
             Points nodes = own_nodes(subject.x.rows(), subject.watch);
             return node_landscape(std::move(nodes), stand_in(HUGE_VAL), subject.watch);
         };
-        return {node_leg(n, stand_in(mild), 0), node_leg(n, stand_in(4 * mild), 0), {last, static_cast<double>(node_count(n)) * 2 * node_work(n, stand_in(HUGE_VAL)), 1e-5}};
+        return {node_leg(n, stand_in(mild), 0),
+                node_leg(n, stand_in(4 * mild), 0),
+                {last, static_cast<double>(node_count(n)) * 2 * node_work(n, stand_in(HUGE_VAL)),
+                 1e-5}};
     }
     LatticeGoal lattice_goal() const override {
         return {static_cast<double>(d() + 1) / metric().degree(), 0, false};
@@ -52,7 +55,8 @@ public:
 private:
     /// 512 for each point, within limits on time and memory.
     std::size_t node_count(std::size_t n) const {
-        const double affordable = std::min(4e9 / node_work(n, form_), 2e7 / static_cast<double>(d()));
+        const double affordable =
+            std::min(4e9 / node_work(n, form_), 2e7 / static_cast<double>(d()));
         const double wanted = std::clamp(512.0 * static_cast<double>(n), 16384.0, 1048576.0);
         return static_cast<std::size_t>(std::max(256.0, std::min(wanted, affordable)));
     }

@@ -47,7 +47,8 @@ public:
         void*& memory = owned_.emplace_back();
         const std::size_t bytes = values.size() * sizeof(T);
         check(cudaMalloc(&memory, bytes), "cannot allocate memory");
-        check(cudaMemcpy(memory, values.data(), bytes, cudaMemcpyHostToDevice), "cannot be written");
+        check(cudaMemcpy(memory, values.data(), bytes, cudaMemcpyHostToDevice),
+              "cannot be written");
         return static_cast<T*>(memory);
     }
 
@@ -70,7 +71,8 @@ public:
             *column = arena_.copy_of(std::vector<Real>(job.n));
         }
         s_.periodic = arena_.copy_of(std::vector<char>(job.periodic, job.periodic + job.d));
-        s_.shifts = arena_.copy_of(std::vector<Real>(job.shifts, job.shifts + job.shift_count * job.d));
+        s_.shifts =
+            arena_.copy_of(std::vector<Real>(job.shifts, job.shifts + job.shift_count * job.d));
         sums_ = arena_.copy_of(std::vector<DeviceSums>(1));
         s_.n = static_cast<unsigned>(job.n);
         s_.d = static_cast<unsigned>(job.d);
@@ -81,15 +83,17 @@ public:
         int device = 0;
         int room = 0;
         check(cudaGetDevice(&device), "cannot be selected");
-        check(cudaDeviceGetAttribute(&room, cudaDevAttrMaxSharedMemoryPerBlock, device), "cannot be queried");
+        check(cudaDeviceGetAttribute(&room, cudaDevAttrMaxSharedMemoryPerBlock, device),
+              "cannot be queried");
         tiles_fit_ = tile_bytes<Real>(job.d) <= static_cast<std::size_t>(room);
     }
 
     DeviceSums advance(std::size_t steps, const DeviceStep& step) override {
         s_.inverse_scale = static_cast<Real>(1 / step.scale);
         s_.span = static_cast<Real>(step.span);
-        const Leapfrog<Real> rule{static_cast<Real>(step.step_squared), static_cast<Real>(step.keep),
-                                  static_cast<Real>(step.mass), static_cast<Real>(step.longest)};
+        const Leapfrog<Real> rule{static_cast<Real>(step.step_squared),
+                                  static_cast<Real>(step.keep), static_cast<Real>(step.mass),
+                                  static_cast<Real>(step.longest)};
         const unsigned blocks = (s_.n - s_.fixed + block_size - 1) / block_size;
         for (std::size_t done = 0; done < steps || done == 0; ++done) {
             if (tiles_fit_) {
@@ -113,7 +117,8 @@ private:
         std::vector<Real> table(std::size_t{s_.n} * s_.d);
         check(cudaMemcpy(table.data(), from, table.size() * sizeof(Real), cudaMemcpyDeviceToHost),
               "cannot be read");
-        for (std::size_t at = 0; at < table.size(); ++at) out[at] = table[at % s_.d * s_.n + at / s_.d];
+        for (std::size_t at = 0; at < table.size(); ++at)
+            out[at] = table[at % s_.d * s_.n + at / s_.d];
     }
 
     Arena arena_;
@@ -124,7 +129,8 @@ private:
 
 }  // namespace
 
-extern "C" __attribute__((visibility("default"))) Device* strew_open_device_1(const DeviceJob* job) {
+extern "C" __attribute__((visibility("default"))) Device* strew_open_device_1(
+    const DeviceJob* job) {
     int count = 0;
     check(cudaGetDeviceCount(&count), "needs an NVIDIA GPU and its driver");
     if (count == 0) check(cudaErrorNoDevice, "needs an NVIDIA GPU");

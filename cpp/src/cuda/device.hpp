@@ -44,7 +44,8 @@ public:
     Device& operator=(const Device&) = delete;
     virtual ~Device() = default;
 
-    /// Queues all the steps, and copies back only the sums. With no steps, it only finds the forces.
+    /// Queues all the steps, and copies back only the sums. With no steps, it only finds the
+    /// forces.
     virtual DeviceSums advance(std::size_t steps, const DeviceStep& step) = 0;
     /// Row by row.
     virtual void read_positions(double* out) = 0;

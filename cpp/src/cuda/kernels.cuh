@@ -74,7 +74,8 @@ struct Tally {
         // Times the inverse scale, a clamped term could overflow.
         const Real most = static_cast<Real>(sizeof(Real) == sizeof(float) ? 1e37 : 1e300);
         const Real stiffness = factor * (2 * s.exponent + 1) * weight;
-        for (unsigned k = 0; k < s.d; ++k) out[k] = std::fmax(-most, std::fmin(factor * force[k], most));
+        for (unsigned k = 0; k < s.d; ++k)
+            out[k] = std::fmax(-most, std::fmin(factor * force[k], most));
         s.energies[i] = energy;
         s.stiffness[i] = std::fmin(stiffness, most);
         s.closest[i] = closest;

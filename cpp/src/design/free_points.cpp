@@ -16,9 +16,11 @@ void stack_layers(Points& x, std::size_t begin, std::size_t end, std::size_t dep
     const auto count = static_cast<double>(end - begin);
     const auto left = static_cast<double>(axes.size() - depth);
     const double layers =
-        left == 1 ? count : std::clamp(std::round(std::pow(count, 1 / left) * stretch[depth]), 1.0, count);
+        left == 1 ? count
+                  : std::clamp(std::round(std::pow(count, 1 / left) * stretch[depth]), 1.0, count);
     const auto edge = [&](std::size_t layer) {
-        return begin + static_cast<std::size_t>(static_cast<double>(layer) * count / layers + phase);
+        return begin +
+               static_cast<std::size_t>(static_cast<double>(layer) * count / layers + phase);
     };
     for (std::size_t layer = 0; static_cast<double>(layer) < layers; ++layer) {
         const double offset = depth == 0 ? 0.5 : odd ? 0.7 : 0.3;
@@ -66,7 +68,8 @@ void Hopper::descend_from(Points x, const std::string& maker) {
     Outcome outcome = smooth(std::move(x), run_, &trail);
     if (outcome.stop_reason == "behind") return;
     const Score score = scored(outcome, run_.objective, run_.watch());
-    if (trail_.empty() || run_.objective.better(score, scored(best_, run_.objective, run_.watch()))) {
+    if (trail_.empty() ||
+        run_.objective.better(score, scored(best_, run_.objective, run_.watch()))) {
         trail_ = std::move(trail);
     }
     outcome.method = maker.empty() ? "smooth" : maker + "+smooth";
@@ -85,7 +88,8 @@ void Hopper::move_into_hole(Points& x) {
         if (climber.probe().nearest_other(other) < climber.probe().nearest_other(row)) row = other;
     }
     const Hole hole = climber.climb_from_random(run_.random, 1e-3);
-    for (std::size_t k = 0; k < x.cols(); ++k) x(row, k) = confined(sites.metric(), k, hole.center[k]);
+    for (std::size_t k = 0; k < x.cols(); ++k)
+        x(row, k) = confined(sites.metric(), k, hole.center[k]);
     run_.budget.spend(climber.probe().pacer().total() + 30 * static_cast<double>(x.size()));
 }
 
@@ -94,7 +98,8 @@ void Hopper::hop() {
     const Metric& metric = run_.objective.metric();
     const std::size_t kind = metric.fold == Fold::product ? 0 : run_.random.below(4);
     for (std::size_t moved = 0; moved < (kind + 1) / 2; ++moved) move_into_hole(x);
-    const double amount = (kind == 0 ? 0.8 : 0.15) * run_.random.uniform() * metric.spacing(x.rows());
+    const double amount =
+        (kind == 0 ? 0.8 : 0.15) * run_.random.uniform() * metric.spacing(x.rows());
     shake(x, run_.fixed, amount / std::sqrt(static_cast<double>(x.cols())), metric, run_.random);
     descend_from(std::move(x), "");
 }

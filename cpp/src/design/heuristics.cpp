@@ -3,13 +3,13 @@
 #include <algorithm>
 
 #include "core/check.hpp"
-#include "swaps/swaps.hpp"
+#include "core/latin.hpp"
+#include "core/tuning.hpp"
 #include "design/free_points.hpp"
+#include "lattice/lattice.hpp"
 #include "motion/dynamics.hpp"
 #include "motion/time_stepping.hpp"
-#include "core/tuning.hpp"
-#include "lattice/lattice.hpp"
-#include "core/latin.hpp"
+#include "swaps/swaps.hpp"
 
 namespace strew::detail {
 namespace {
@@ -53,7 +53,8 @@ Outcome annealed(const Task& task, const Run& run) {
     if (!can_anneal(task, run))
         return {std::move(x), task.start ? "none" : "random", run.budget.stop_reason()};
     // A given start may be good already, so every other restart takes care not to melt it.
-    return anneal(std::move(x), {}, run, task.start && run.restart % 2 == 1 ? tuning::polishing_heat : 1);
+    return anneal(std::move(x), {}, run,
+                  task.start && run.restart % 2 == 1 ? tuning::polishing_heat : 1);
 }
 
 Outcome lattice_first(const Task& task, const Run& run) {
@@ -108,16 +109,12 @@ Outcome first_free_design(const Task& task, const Run& run) {
         Points x = starting_design(task, objective.d(), run.random, run.watch());
         return {std::move(x), task.start ? "none" : "random", run.budget.stop_reason()};
     }
-    if (objective.covers()) {
-        // Beyond three dimensions, people look at pairs of columns.
-        const auto kind = objective.d() <= 3 ? LatticeKind::free : LatticeKind::uniform_pairs;
-        Budget part = run.budget.take(!objective.metric().all_periodic() ? 0.02 : objective.d() <= 3 ? 0.2 : 0.5);
-        auto lattice = best_lattice(task.n, kind, run.within(part));
-        part.close();
-        if (lattice) return std::move(*lattice);
-        return {random_latin(task.n, objective.d(), run.random, run.watch()), "random", run.budget.stop_reason()};
+    const bool torus = objective.metric().all_periodic();
+    if (objective.covers() && objective.d() <= (torus ? 3 : 5)) {
+        Budget part = run.budget.take(torus ? 0.2 : 0.02);
+        return best_lattice(task.n, LatticeKind::free, run.within(part)).value();
     }
-    // The very design that latin=True gives, so that free points are never worse.
+    // Under a pair criterion this is the very design of latin=True, so free points are never worse.
     Task latin = task;
     latin.latin = true;
     Budget half = run.budget.take(0.5);
@@ -131,7 +128,8 @@ Outcome free_auto(const Task& task, const Run& run) {
     const Objective& objective = run.objective;
     Outcome first = first_free_design(task, run);
     // Where scores are too dear to compare, a descent is trusted.
-    if (objective.work(task.n).score > run.budget.work_left() / 4) {
+    if (objective.work(task.n).score >
+        std::max(objective.covers() ? 1e9 : 0, run.budget.work_left() / 4)) {
         const bool level = first.method == "lattice" && objective.metric().all_periodic();
         return level ? first : smooth(std::move(first.x), run);
     }
@@ -139,16 +137,21 @@ Outcome free_auto(const Task& task, const Run& run) {
     hopper.descend_from(first.x, task.start || first.method == "random" ? "" : first.method);
     const auto most = static_cast<std::size_t>(20 * values_in(task, objective));
     const double fresh_until = run.budget.used() + 0.35 * (1 - run.budget.used());
-    for (std::size_t tries = 0; !run.budget.exhausted() && (tries < most || run.budget.timed()); ++tries) {
+    for (std::size_t tries = 0; !run.budget.exhausted() && (tries < most || run.budget.timed());
+         ++tries) {
         if (hopper.step_work() > run.budget.work_left()) break;
-        if (run.fixed > 0 || run.budget.used() > fresh_until || (tries > most / 3 && !run.budget.timed())) {
+        if (run.fixed > 0 || run.budget.used() > fresh_until ||
+            (tries > most / 3 && !run.budget.timed())) {
             hopper.hop();
-        } else if (tries % 3 != 0 && objective.d() <= 3 && objective.metric().fold != Fold::product) {
+        } else if (tries % 3 != 0 && objective.d() <= 3 &&
+                   objective.metric().fold != Fold::product) {
             hopper.descend_from(staggered(task.n, objective.metric(), run.random), "");
         } else {
-            Budget part = run.budget.take(std::min(0.3, 600 * dynamics_step_work(task.n, {}, objective) / run.budget.work_left()));
+            Budget part = run.budget.take(std::min(
+                0.3, 600 * dynamics_step_work(task.n, {}, objective) / run.budget.work_left()));
             Points x = random_latin(task.n, objective.d(), run.random, run.watch());
-            const bool settles = objective.metric().fold != Fold::product && objective.metric().any_periodic();
+            const bool settles =
+                objective.metric().fold != Fold::product && objective.metric().any_periodic();
             if (settles) x = settle(std::move(x), {}, "cpu", run.within(part)).x;
             part.close();
             hopper.descend_from(std::move(x), settles ? "dynamics" : "");
@@ -197,8 +200,10 @@ Plan plan_dynamics(const Task& task, const Objective& objective) {
     const Dynamics& settings = task.method.dynamics;
     const double step = dynamics_step_work(task.n, settings, objective);
     // Small systems run until they converge. Large ones stop once their order is local.
-    const double most = task.device == "cuda" ? 1e4 : std::min(std::clamp(1e9 / step, 600.0, 1e4), 1e11 / step);
-    double work = step * (settings.steps ? static_cast<double>(*settings.steps) : std::max(most, 1.0));
+    const double most =
+        task.device == "cuda" ? 1e4 : std::min(std::clamp(1e9 / step, 600.0, 1e4), 1e11 / step);
+    double work =
+        step * (settings.steps ? static_cast<double>(*settings.steps) : std::max(most, 1.0));
     if (settings.one_by_one) work *= std::max(1.0, 0.1 * static_cast<double>(task.n));
     if (!settings.polish) return {work};
     if (!task.latin) return {work / (1 - tuning::descent_after_dynamics)};
@@ -215,7 +220,8 @@ Plan plan_time_stepping(const Task& task, const Objective& objective) {
 
 Plan plan_smooth(const Task& task, const Objective& objective) {
     double work = 0;
-    for (const Leg& leg : objective.legs(task.n)) work += (leg.work + 1000) * (objective.covers() ? 100 : 1000);
+    for (const Leg& leg : objective.legs(task.n))
+        work += (leg.work + 1000) * (objective.covers() ? 100 : 1000);
     work = std::min(work, 1e10);
     if (task.latin) work = std::max(work / 4, 2 * default_work(task, objective));
     return {work, task.start || objective.work(task.n).score > work / 10 ? 1U : 2U};
@@ -223,7 +229,8 @@ Plan plan_smooth(const Task& task, const Objective& objective) {
 
 Plan plan_auto(const Task& task, const Objective& objective) {
     const double work = default_work(task, objective);
-    if (objective.covers()) return {std::max(work, 2e7), objective.work(task.n).score < work ? 2U : 1U};
+    if (objective.covers())
+        return {std::max(work, 2e7), objective.work(task.n).score < work ? 2U : 1U};
     return {task.latin ? work : 2 * work, can_settle(task, objective, work) ? 2U : 1U};
 }
 

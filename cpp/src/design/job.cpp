@@ -52,7 +52,8 @@ void Job::prepare(std::size_t n, std::size_t d) {
     if (task_.device == "cuda") {
         if (task_.method.name == "auto") task_.method.name = "dynamics";
         if (task_.method.name != "dynamics") {
-            refuse("device 'cuda' runs only method 'dynamics', got method '", task_.method.name, "'");
+            refuse("device 'cuda' runs only method 'dynamics', got method '", task_.method.name,
+                   "'");
         }
     }
     if (options_.jitter && !task_.latin)

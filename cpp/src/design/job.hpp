@@ -30,9 +30,11 @@ public:
 
 private:
     void prepare(std::size_t n, std::size_t d);
-    bool trivial() const { 
+    bool trivial() const {
         if (task_.latin) return task_.n == 1 || objective_->d() == 1;
-        return task_.n == 1 ? !objective_->covers() : objective_->d() == 1 && options_.criterion.name == "correlation"; }
+        return task_.n == 1 ? !objective_->covers()
+                            : objective_->d() == 1 && options_.criterion.name == "correlation";
+    }
 
     const Options& options_;
     Watch& watch_;

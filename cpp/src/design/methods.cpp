@@ -4,13 +4,13 @@
 
 #include "core/check.hpp"
 #include "core/latin.hpp"
+#include "core/tuning.hpp"
+#include "design/free_points.hpp"
 #include "design/heuristics.hpp"
 #include "lattice/lattice.hpp"
-#include "swaps/swaps.hpp"
-#include "design/free_points.hpp"
 #include "motion/dynamics.hpp"
 #include "motion/time_stepping.hpp"
-#include "core/tuning.hpp"
+#include "swaps/swaps.hpp"
 
 namespace strew::detail {
 namespace {
@@ -42,7 +42,8 @@ Outcome run_genetic(const Task& task, const Run& run) {
 
 Outcome run_lattice(const Task& task, const Run& run) {
     if (task.n == 1 || run.objective.d() == 1) {
-        return {random_latin(task.n, run.objective.d(), run.random, run.watch()), "lattice", "effort"};
+        return {random_latin(task.n, run.objective.d(), run.random, run.watch()), "lattice",
+                "effort"};
     }
     return lattice_for(task, task.latin ? LatticeKind::latin : LatticeKind::free, run).value();
 }
@@ -144,10 +145,8 @@ const MethodEntry& checked_method(const Method& method, const std::string& crite
         if (entry.name == method.name) return entry;
         able.push_back(entry.name);
     }
-    refuse(
-        "method '", method.name, "' does not take criterion '", criterion,
-        "' with latin=", latin ? "True" : "False",
-        "; these do: ", quoted_list(able));
+    refuse("method '", method.name, "' does not take criterion '", criterion,
+           "' with latin=", latin ? "True" : "False", "; these do: ", quoted_list(able));
 }
 
 Points starting_design(const Task& task, std::size_t d, Random& random, Watch& watch) {
@@ -164,7 +163,8 @@ std::optional<Outcome> lattice_for(const Task& task, LatticeKind kind, const Run
 }
 
 Outcome polished(Outcome start, const Run& run) {
-    if (run.objective.work(start.x.rows()).setup > std::max(1e8, run.budget.work_left() / 2)) return start;
+    if (run.objective.work(start.x.rows()).setup > std::max(1e8, run.budget.work_left() / 2))
+        return start;
     Outcome outcome = anneal(start.x, {}, run, tuning::polishing_heat);
     if (outcome.x == start.x) return start;
     outcome.method = start.method.substr(0, start.method.find("+annealing")) + "+annealing";

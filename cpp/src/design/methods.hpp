@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "criteria/run.hpp"
-#include "strew/method.hpp"
 #include "lattice/generator.hpp"
+#include "strew/method.hpp"
 
 namespace strew::detail {
 

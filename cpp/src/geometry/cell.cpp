@@ -115,8 +115,8 @@ void Cell::complete_at(const double* place, std::size_t row) {
 double cell_radius_work(std::size_t n, const Metric& metric) {
     // Fitted to timings of even designs on the torus. Walls leave a small design fewer vertices.
     const auto d = static_cast<double>(std::min<std::size_t>(metric.d(), 20));
-    const double inner = metric.any_periodic() ? 1 : std::pow(1 - 0.6 * metric.spacing(n), d);
-    return 500 + 3 * d * probe_work(n, metric) + inner * 110 * std::exp(0.31 * d * d + 0.42 * d);
+    const double inner = metric.any_periodic() ? 1 : std::pow(1 - 0.9 * metric.spacing(n), d);
+    return 300 + d * probe_work(n, metric) + inner * 12 * std::exp(0.035 * d * d + 1.95 * d);
 }
 
 double whole_cell_work(std::size_t n, const Metric& metric) {

@@ -294,8 +294,8 @@ double furthest_from_one_site(const Sites& sites) {
 double bound_work(std::size_t n, const Metric& metric) {
     // Fitted to timings of optimised designs, which are the hardest.
     const double walled = std::pow(4.5, 1 - 0.92 * metric.spacing(n));
-    double work = 600 * static_cast<double>(n);
-    for (const bool wraps : metric.periodic) work *= wraps ? 5.5 : std::max(1.45, walled);
+    double work = 200 * static_cast<double>(n);
+    for (const bool wraps : metric.periodic) work *= wraps ? 5.8 : std::max(1.45, walled);
     return 2e4 + work;
 }
 

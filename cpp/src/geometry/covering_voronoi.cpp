@@ -174,7 +174,7 @@ double voronoi_work(std::size_t n, const Metric& metric) {
     const double images = std::pow(1 + metric.spacing(n), metric.any_periodic() ? d : d / 2);
     const double simplices =
         static_cast<double>(n) * images * std::exp(0.08 * d * d + 0.95 * d - 1.5);
-    return metric.d() > most_cell_dimensions || simplices > 2e7 ? HUGE_VAL : 1e4 * simplices;
+    return metric.d() > most_cell_dimensions || simplices > 2e7 ? HUGE_VAL : 5e3 * simplices;
 }
 
 Bracket cover_by_voronoi(const Sites& sites, const Budget& budget) {

@@ -19,7 +19,8 @@ public:
     Probe& probe() override { return holes_.probe(); }
     Hole largest() override {
         const std::size_t row = holes_.largest();
-        return {holes_.squares()[row], {holes_.center(row), holes_.center(row) + holes_.sites().d()}};
+        return {holes_.squares()[row],
+                {holes_.center(row), holes_.center(row) + holes_.sites().d()}};
     }
     void move(const Moves& moves) override { holes_.move(moves); }
 
@@ -65,7 +66,8 @@ public:
         if (moves.rows.empty()) return;
         const double* site = sites_.x().row(moves.rows[random_.below(moves.rows.size())]);
         std::vector<double> start(site, site + sites_.d());
-        for (double& value : start) value += (random_.uniform() - 0.5) * metric.spacing(sites_.size());
+        for (double& value : start)
+            value += (random_.uniform() - 0.5) * metric.spacing(sites_.size());
         keep(*std::min_element(pool_.begin(), pool_.end()), climber_.climb(start, precision));
         keep(*std::min_element(pool_.begin(), pool_.end()), fresh_hole());
     }
@@ -88,8 +90,10 @@ private:
         const Metric& metric = sites_.metric();
         const double radius = metric.unfolded(hole.depth);
         for (Entry& other : pool_) {
-            if (&other == &entry || other.stale || std::abs(other.bound - radius) > 1e-5 * radius) continue;
-            if (metric.folded_distance(other.hole.center.data(), hole.center.data()) < 1e-3 * hole.depth) {
+            if (&other == &entry || other.stale || std::abs(other.bound - radius) > 1e-5 * radius)
+                continue;
+            if (metric.folded_distance(other.hole.center.data(), hole.center.data()) <
+                1e-3 * hole.depth) {
                 other.bound = 0;
             }
         }
@@ -113,7 +117,8 @@ std::unique_ptr<LargestHole> follow_largest_hole(const Points& x, const Metric& 
 
 double largest_hole_work(std::size_t n, const Metric& metric) {
     if (cells_are_quick(metric)) return static_cast<double>(n) * cell_radius_work(n, metric);
-    const double climb = 30 * probe_work(n, metric) + 60 * std::pow(std::min<std::size_t>(metric.d(), 32), 3);
+    const double climb =
+        30 * probe_work(n, metric) + 60 * std::pow(std::min<std::size_t>(metric.d(), 32), 3);
     return static_cast<double>(pool_size(n)) * climb;
 }
 

@@ -185,7 +185,8 @@ bool pair_is_uniform(std::uint32_t n, std::uint32_t ratio) {
     return sum / 180 <= share_of_random / (36.0 * n);
 }
 
-std::vector<Generator> search_generators(std::uint32_t n, std::size_t wanted, LatticeKind kind, const Run& run) {
+std::vector<Generator> search_generators(std::uint32_t n, std::size_t wanted, LatticeKind kind,
+                                         const Run& run) {
     const bool uniform_pairs = kind == LatticeKind::uniform_pairs;
     std::vector<std::uint32_t> units;  // z and n - z give mirror images
     Pacer pacer(run.watch());

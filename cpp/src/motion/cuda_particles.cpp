@@ -36,21 +36,24 @@ OpenDevice* device_opener() {
     }
 #endif
     throw std::runtime_error(
-        "device 'cuda' needs strew's CUDA library, which is built only where nvcc is found: " + reason);
+        "device 'cuda' needs strew's CUDA library, which is built only where nvcc is found: " +
+        reason);
 }
 
 class CudaParticles final : public Particles {
 public:
-    CudaParticles(const Points& x, const Repulsion& law, std::size_t fixed, bool single, Watch& watch)
+    CudaParticles(const Points& x, const Repulsion& law, std::size_t fixed, bool single,
+                  Watch& watch)
         : x_(x), fixed_(fixed), exponent_(law.p / 2), log_range_(single ? 55 : 600), watch_(watch) {
         const std::vector<char> periodic(law.metric.periodic.begin(), law.metric.periodic.end());
         const Points shifts = image_shifts(law.metric, law.images);
-        const DeviceJob job{x.rows(), x.cols(), fixed, x.data(), periodic.data(),
+        const DeviceJob job{x.rows(),      x.cols(),      fixed, x.data(), periodic.data(),
                             shifts.data(), shifts.rows(), law.p, single};
         device_.reset(device_opener()(&job));
         scale_ = std::pow(1.5 * law.metric.ball_radius(1 / static_cast<double>(x.rows())), 2);
         // About a tenth of a second of a modest GPU, between chances to be interrupted.
-        const double pairs = static_cast<double>(x.size()) * static_cast<double>(x.rows() * shifts.rows());
+        const double pairs =
+            static_cast<double>(x.size()) * static_cast<double>(x.rows() * shifts.rows());
         batch_ = static_cast<std::size_t>(std::clamp(5e9 / pairs, 1.0, 1e4));
     }
 
@@ -91,8 +94,9 @@ private:
 
     DeviceSums run(std::size_t steps, const Motion& motion) {
         watch_.poll();
-        return device_->advance(steps, {scale_, std::exp(log_range_ / (exponent_ + 1)), motion.step * motion.step,
-                                        1 - motion.damping, mass(motion), motion.longest});
+        return device_->advance(
+            steps, {scale_, std::exp(log_range_ / (exponent_ + 1)), motion.step * motion.step,
+                    1 - motion.damping, mass(motion), motion.longest});
     }
 
     bool rescale(double closest) {

@@ -1,4 +1,5 @@
 #include "motion/descent.hpp"
+#include "geometry/sites.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -165,6 +166,19 @@ void shake(Points& x, std::size_t first, double amount, const Metric& metric, Ra
     }
 }
 
+void loosen(Points& x, const Run& run) {
+    const Metric& metric = run.objective.metric();
+    const auto row_of = distinct_rows(x, metric, run.watch()).row_of;
+    for (std::size_t i = 0, distinct = 0; i < x.rows(); ++i) {
+        if (row_of[i] == distinct) {
+            ++distinct;
+        } else if (i >= run.fixed) {
+            std::generate_n(x.row(i), x.cols(), [&] { return run.random.uniform(); });
+        }
+    }
+    shake(x, run.fixed, 1e-3 * metric.spacing(x.rows()), metric, run.random);
+}
+
 Landing descend(Points& x, const Leg& leg, const Run& run, double until) {
     const auto landscape = leg.landscape({x, run.fixed, run.watch(), run.random});
     Descent descent(x, *landscape, run);
@@ -193,16 +207,12 @@ Outcome smooth(Points x, const Run& run, Trail* trail) {
     run.budget.spend(0);  // counts what was taken from it
     for (const Leg& leg : legs) {
         if (3 * leg.work > run.budget.work_left()) return outcome;
-        if (own.empty()) {
-            // Grids and lattices are level places, and coincident points have no direction to part.
-            const double amount = 1e-3 * objective.metric().spacing(outcome.x.rows());
-            shake(outcome.x, run.fixed, amount, objective.metric(), run.random);
-        }
+        if (own.empty()) loosen(outcome.x, run);
         const double share = std::min(1.0, 1.5 / static_cast<double>(legs.size() - own.size()));
         const double used = run.budget.used();
         const Landing landing = descend(outcome.x, leg, run, used + share * (1 - used));
         if (trail != nullptr && own.size() < trail->size() &&
-            landing.loss > (*trail)[own.size()] + 0.002 + 150 * leg.tolerance) {
+            landing.loss > (*trail)[own.size()] + 0.002 + 60 * leg.tolerance) {
             outcome.stop_reason = "behind";
             return outcome;
         }

@@ -17,6 +17,10 @@ inline double confined(const Metric& metric, std::size_t axis, double value) {
 /// Moves each value of the rows from `first` on by up to `amount`, at random.
 void shake(Points& x, std::size_t first, double amount, const Metric& metric, Random& random);
 
+/// Readies a start for forces: repeated rows have no direction in which to part, so they go to
+/// random places, and all are shaken a little, because grids and lattices feel no force.
+void loosen(Points& x, const Run& run);
+
 struct Landing {
     double loss;
     bool converged;

@@ -32,12 +32,14 @@ bool simulate(Outcome& outcome, const Dynamics& settings, const std::string& dev
     const Repulsion law = simulated(x.rows(), settings, run.objective);
     const double spacing = law.metric.spacing(x.rows());
     const double moving = static_cast<double>(x.rows() - run.fixed) / static_cast<double>(x.rows());
-    const double step_work = dynamics_step_work(x.rows(), settings, run.objective) * std::max(moving, 0.07);
+    const double step_work =
+        dynamics_step_work(x.rows(), settings, run.objective) * std::max(moving, 0.07);
     if (step_work > run.budget.work_left()) return false;
-    shake(x, run.fixed, 1e-3 * spacing, law.metric, run.random);
+    loosen(x, run);
     const auto particles = make_particles(x, law, run.fixed, {device, law.p <= 64}, run.watch());
     const auto advance = [&](const Motion& motion) {
-        const double steps = std::clamp(std::round(run.budget.work_left() / step_work), 1.0, 1.0 * window);
+        const double steps =
+            std::clamp(std::round(run.budget.work_left() / step_work), 1.0, 1.0 * window);
         const Status status = particles->advance(static_cast<std::size_t>(steps), motion);
         run.budget.spend(steps * step_work);
         return status;
@@ -48,7 +50,8 @@ bool simulate(Outcome& outcome, const Dynamics& settings, const std::string& dev
     const double longest = 0.2 * spacing / std::sqrt(static_cast<double>(x.cols()));
     Motion motion{1, 0.4, -infinite<double>, longest};
     Status status = advance(motion);
-    for (double before = infinite<double>; status.log_energy < before - 0.3 && !run.budget.exhausted();) {
+    for (double before = infinite<double>;
+         status.log_energy < before - 0.3 && !run.budget.exhausted();) {
         before = std::exchange(status, advance(motion)).log_energy;
     }
 
@@ -59,11 +62,18 @@ bool simulate(Outcome& outcome, const Dynamics& settings, const std::string& dev
     const bool records = run.objective.work(x.rows()).score < 8 * step_work;
     double least = infinite<double>;
     x = particles->positions();
+    double last_total = infinite<double>;
     int quiet = 0;
     for (std::size_t look = 0; quiet < 3 && !run.budget.exhausted(); ++look) {
         status = advance(motion);
-        // Forces need not vanish: they jump where a pair's nearest image changes.
-        const bool resting = status.kinetic < std::max(settings.tolerance * law.p, 1e-4);
+        // A force jumps where a pair's nearest image changes, and particles rattle across such
+        // places. That feeds energy in, until the step is short enough.
+        const double total = status.log_energy + std::log1p(status.kinetic);
+        if (!settings.step && total > std::exchange(last_total, total) -
+                                          motion.damping * window * status.kinetic / 8) {
+            motion.step = std::max(1e-4, 0.85 * motion.step);
+        }
+        const bool resting = status.kinetic < settings.tolerance * law.p;
         quiet = resting && least - status.log_energy < settings.tolerance * law.p ? quiet + 1 : 0;
         if (status.log_energy >= least) continue;
         least = status.log_energy;
@@ -90,7 +100,8 @@ bool simulate_in_turn(Points& x, const Dynamics& settings, const std::string& de
         const Hole hole = deep_hole(earlier, part.work_left() / 4, run.random.bits());
         for (std::size_t k = 0; k < x.cols(); ++k) x(row, k) = confined(metric, k, hole.center[k]);
         Outcome one{{row + 1, x.cols(), x.data()}, {}, {}};
-        converged = simulate(one, settings, device, {run.objective, part, run.random, 0, row}) && converged;
+        converged =
+            simulate(one, settings, device, {run.objective, part, run.random, 0, row}) && converged;
         std::copy_n(one.x.row(row), x.cols(), x.row(row));
         part.close();
     }
@@ -136,7 +147,8 @@ Points rotated(Points x, double degrees) {
         double* row = x.row(i);
         for (std::size_t k = 0; k < x.cols(); ++k) row[k] -= 0.5;
         for (std::size_t k = 0; k + 1 < x.cols(); ++k) {
-            row[k + 1] = sine * std::exchange(row[k], cosine * row[k] - sine * row[k + 1]) + cosine * row[k + 1];
+            row[k + 1] = sine * std::exchange(row[k], cosine * row[k] - sine * row[k + 1]) +
+                         cosine * row[k + 1];
         }
         for (std::size_t k = 0; k < x.cols(); ++k) row[k] = 0.5 + shrink * row[k];
     }

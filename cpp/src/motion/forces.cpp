@@ -51,7 +51,8 @@ Points forces(const Points& x, const Periodic& periodic, const ForceOptions& opt
     if (found.closest < (single ? 1e-30 : 1e-290)) refuse_coincident(x, law.metric, type, watch);
     const double smallest = std::sqrt(found.closest);
     const double log_largest = std::log(p / smallest) + p * std::log(options.scale / smallest);
-    const double most = single ? std::numeric_limits<float>::max() : std::numeric_limits<double>::max();
+    const double most =
+        single ? std::numeric_limits<float>::max() : std::numeric_limits<double>::max();
     // The factor is applied in two halves, because it may be out of range where the forces are not.
     const double half = std::exp((found.log_unit + p * std::log(options.scale)) / 2);
     Points result = found.forces;

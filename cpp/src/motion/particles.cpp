@@ -57,7 +57,8 @@ private:
 
 std::unique_ptr<Particles> make_particles(const Points& x, const Repulsion& law, std::size_t fixed,
                                           const Placing& placing, Watch& watch) {
-    if (placing.device == "cuda") return cuda_particles(x, law, fixed, placing.single_precision, watch);
+    if (placing.device == "cuda")
+        return cuda_particles(x, law, fixed, placing.single_precision, watch);
     const auto make = placing.single_precision ? force_field<float> : force_field<double>;
     return std::make_unique<HostParticles>(x, law.metric, fixed, make(law, fixed, watch));
 }

@@ -20,7 +20,9 @@ public:
 
     const Points& x() { return probe().sites().x(); }
     /// Since the last call, in the units of Budget.
-    double new_work() { return probe().pacer().total() - std::exchange(counted_, probe().pacer().total()); }
+    double new_work() {
+        return probe().pacer().total() - std::exchange(counted_, probe().pacer().total());
+    }
 
     /// Holes are dear to follow, so steps that only part pairs do without them.
     void reset(const Points& x, bool with_holes) {
@@ -98,7 +100,8 @@ private:
         // Of the closest pair, the point that moved later knows the other, which is enough.
         for (const std::size_t moved : moves_.rows) {
             for (std::size_t row = run_.fixed; row < n_ && n_ > 1; ++row) {
-                if (row == moved || nearest_[row].row == moved) nearest_[row] = probe().nearest_other(row);
+                if (row == moved || nearest_[row].row == moved)
+                    nearest_[row] = probe().nearest_other(row);
             }
             probe().pacer().tick(100 + static_cast<double>(n_));
         }
@@ -158,7 +161,8 @@ Outcome step_in_time(Points x, const TimeStepping& settings, const Run& run) {
         }
         if (step % interval == 0 && settings.perturbation > 0) {
             Points shaken = stepper.x();
-            shake(shaken, run.fixed, settings.perturbation * length / std::sqrt(d), metric, run.random);
+            shake(shaken, run.fixed, settings.perturbation * length / std::sqrt(d), metric,
+                  run.random);
             stepper.reset(shaken, covers || rearranging);
         }
         const double radius = covers || rearranging ? stepper.radius() : 0;
@@ -170,13 +174,15 @@ Outcome step_in_time(Points x, const TimeStepping& settings, const Run& run) {
         if (time * 100 >= static_cast<double>(outcome.history.size())) {
             outcome.history.push_back(std::abs(best));
         }
-        const bool crowded = std::abs(spacing - smallest) > std::abs(edge_over_radius * radius - spacing);
+        const bool crowded =
+            std::abs(spacing - smallest) > std::abs(edge_over_radius * radius - spacing);
         if (outcome.x.rows() > 1 && (rearranging ? crowded : !covers)) {
             stepper.part_pair(length);
         } else {
             stepper.shrink_hole(length);
         }
-        run.budget.spend(settings.steps ? time_step_work(outcome.x.rows(), metric) : stepper.new_work());
+        run.budget.spend(settings.steps ? time_step_work(outcome.x.rows(), metric)
+                                        : stepper.new_work());
     }
     return outcome;
 }
