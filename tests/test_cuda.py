@@ -39,7 +39,7 @@ def test_designs_are_as_good_as_the_processor_s():
 @pytest.mark.skipif(not MISSING, reason="there is a GPU")
 def test_without_a_gpu_nothing_falls_back():
     for n in (1, 10):
-        with pytest.raises(RuntimeError, match="device 'cuda' needs (an NVIDIA GPU|strew's CUDA)"):
+        with pytest.raises(RuntimeError, match=r"device 'cuda' needs (an NVIDIA GPU|strew's CUDA)"):
             strew.design(n, 2, device="cuda")
 
 

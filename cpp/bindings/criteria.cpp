@@ -12,14 +12,16 @@ Criterion to_criterion(const py::dict& settings) {
     read(settings, "weight", criterion.weight);
     read(settings, "q", criterion.q);
     read(settings, "images", criterion.images);
+    if (settings.contains("target")) criterion.target = to_points(settings["target"].cast<Array>());
     return criterion;
 }
 
 void register_criteria(py::module_& module) {
     module.def("criterion_names", &detail::criterion_names);
     module.def("check_size", &detail::check_size);
-    module.def("check_criterion", [](const py::dict& criterion) {
-        detail::make_objective(to_criterion(criterion), {false});
+    module.def("check_criterion", [](const py::dict& settings) {
+        const Criterion criterion = to_criterion(settings);
+        detail::make_objective(criterion, std::vector<bool>(criterion.target ? criterion.target->rows() : 1));
     });
     module.def("score", [](const Array& array, const py::dict& settings,
                            const std::vector<bool>& periodic, std::optional<int> threads) {

@@ -2,6 +2,7 @@
 
 #include "bindings.hpp"
 #include "design/job.hpp"
+#include "strew/extend.hpp"
 
 namespace strew::bindings {
 namespace {
@@ -35,6 +36,8 @@ Method to_method(const py::dict& settings) {
         read(settings, "one_by_one", method.dynamics.one_by_one);
         read(settings, "rotation", method.dynamics.rotation);
         read(settings, "polish", method.dynamics.polish);
+    } else if (method.name == "greedy") {
+        read(settings, "pool", method.greedy.pool);
     } else if (method.name == "genetic") {
         read(settings, "population", method.genetic.population);
         read(settings, "mutation", method.genetic.mutation);
@@ -44,7 +47,7 @@ Method to_method(const py::dict& settings) {
     return method;
 }
 
-/// The arguments of design() or optimize(), from one dict that can be sent to another process.
+/// The arguments of design(), optimize() or extend(), from one dict that can be sent to another process.
 struct Call {
     Call(const py::dict& call, py::handle progress) {
         static_cast<Execution&>(options) =
@@ -61,6 +64,7 @@ struct Call {
         read(call, "device", options.device);
         read(call, "n", n);
         read(call, "d", d);
+        read(call, "m", m);
         if (call.contains("x")) start = to_points(call["x"].cast<Array>());
     }
 
@@ -68,6 +72,7 @@ struct Call {
     auto with_job(const Work& work) const {
         return without_gil([&] {
             detail::Watch watch(options);
+            if (start && m) return work(detail::Job(*start, *m, options, watch));
             return work(start ? detail::Job(*start, options, watch)
                               : detail::Job(n, d, options, watch));
         });
@@ -76,6 +81,7 @@ struct Call {
     Options options;
     std::int64_t n = 0;
     std::int64_t d = 0;
+    std::optional<std::int64_t> m;
     std::optional<Points> start;
 };
 
@@ -104,7 +110,7 @@ py::tuple solve(const py::dict& arguments, const py::object& progress,
     for (const auto& tuple : given) outcomes.push_back(to_outcome(tuple));
     Result result = call.with_job([&](const detail::Job& job) {
         auto best = outcomes.empty() ? job.run() : job.best_of(std::move(outcomes));
-        if (call.start) return job.finish_optimize(std::move(best));
+        if (call.start && !call.m) return job.finish_optimize(std::move(best));
         return Result{job.finish_design(std::move(best)), 0, {}, {}, {}};
     });
     return py::make_tuple(to_array(std::move(result.x)), result.value, to_array(result.history),
@@ -127,6 +133,17 @@ void register_design(py::module_& module) {
         const Call call(arguments, py::none());
         return to_tuple(
             call.with_job([&](const detail::Job& job) { return job.run(first, count); }));
+    });
+    module.def("fold", [](const Array& array) { return to_array(fold(to_points(array))); });
+    module.def("grade", [](const Array& array, std::int64_t m) {
+        const Points x = to_points(array);
+        const Execution execution = to_execution({});
+        return without_gil([&] { return grade(x, m, execution); });
+    });
+    module.def("extension_sizes", [](const Array& array, std::int64_t up_to) {
+        const Points x = to_points(array);
+        const Execution execution = to_execution({});
+        return without_gil([&] { return extension_sizes(x, up_to, execution); });
     });
     module.def("latinize", [](const Array& array) {
         const Points x = to_points(array);

@@ -10,4 +10,5 @@ PYBIND11_MODULE(_core, module) {
     strew::bindings::register_design(module);
     strew::bindings::register_geometry(module);
     strew::bindings::register_motion(module);
+    strew::bindings::register_spaces(module);
 }

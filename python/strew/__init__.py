@@ -15,6 +15,10 @@ from ._criteria import (
     RelaxedMinimax,
     score,
 )
+from ._weights import AdaptiveWeights, Voronoi, adaptive_weights, moments, voronoi, voronoi_weights
+from ._strata import extension_sizes, grade
+from ._methods import Greedy
+from ._design import extend, fold
 from ._design import Result, design, latinize, optimize
 from ._execution import default_threads, simd_level
 from ._forces import forces
@@ -23,6 +27,21 @@ from ._methods import Annealing, Columnwise, Dynamics, Genetic, Method, TimeStep
 __version__: str = _core.version
 
 __all__ = [
+    "extend",
+    "fold",
+
+    "Greedy",
+
+    "extension_sizes",
+    "grade",
+
+    "AdaptiveWeights",
+    "Voronoi",
+    "adaptive_weights",
+    "moments",
+    "voronoi",
+    "voronoi_weights",
+
     "Annealing",
     "AudzeEglajs",
     "Balanced",

@@ -125,3 +125,18 @@ def _first_non_number(array: NDArray[Any]) -> str:
         except (TypeError, ValueError, OverflowError):
             return f"{shown(value)} in row {row}, column {column}"
     return f"dtype {array.dtype}"
+
+
+def finite(name: str, values: Any) -> Array:
+    """An array of any shape, of finite numbers."""
+    try:
+        if np.iscomplexobj(values) or np.ma.is_masked(values):
+            raise TypeError
+        array = np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(f"{name} must hold real numbers, got {shown(values)}") from None
+    if not np.all(np.isfinite(array)):
+        place = tuple(np.argwhere(~np.isfinite(array))[0])
+        where = f" in row {place[0]}" if place else ""
+        raise ValueError(f"{name} must be finite, got {array[place]}{where}")
+    return array

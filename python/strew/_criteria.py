@@ -111,9 +111,25 @@ class Discrepancy(Criterion):
 
 @dataclass(frozen=True)
 class Correlation(Criterion):
-    """The root mean square of the correlations between columns. Lower is better."""
+    """The root mean square of the correlations between columns. Lower is better.
+
+    With a `target` matrix, it measures their differences from that matrix.
+    """
 
     _name = "correlation"
+    target: ArrayLike | None = None
+
+    def __post_init__(self) -> None:
+        if self.target is not None:
+            matrix = _arguments.finite("target", self.target)
+            if matrix.ndim != 2 or matrix.size == 0:
+                raise ValueError(f"target must be a square matrix, got shape {matrix.shape}")
+            # Tuples keep it hashable, and safe from later changes to the array.
+            object.__setattr__(self, "target", tuple(map(tuple, matrix.tolist())))
+        super().__post_init__()
+
+    def _for_core(self) -> dict[str, Any]:
+        return {"name": self._name} | ({} if self.target is None else {"target": self.target})
 
 
 def score(

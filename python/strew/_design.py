@@ -67,18 +67,18 @@ def design(
     ----------
     n, d : int
     criterion : str or Criterion
-        What to optimise: "balanced", "phi", "maximin", "audze_eglajs", "maxpro", "centered_l2",
-        "wraparound_l2", "mixture_l2", "l2_star" or "correlation".
+        What to optimise: "balanced", "phi", "maximin", "audze_eglajs", "maxpro", "minimax",
+        "relaxed_minimax", "centered_l2", "wraparound_l2", "mixture_l2", "l2_star" or "correlation".
     periodic : bool, or one bool for each axis
         Measure distances on the torus, so that every place is equally likely to be sampled.
         False measures in the box, which pushes points towards its faces.
     latin : bool
-        Each column holds each of (k + ½)/n once.
+        Each column holds each of (k + ½)/n once. False lets the points move freely.
     jitter : bool
         Put each value at a random place in its cell instead, after optimising.
     method : str or Method
-        "auto", "random", "annealing", "columnwise", "genetic" or "lattice", or an object with
-        that method's settings.
+        "auto", "random", "annealing", "columnwise", "genetic", "lattice", "dynamics",
+        "time_stepping" or "smooth", or an object with that method's settings.
     effort : float
         Scales a count of work, not a clock, so results repeat.
     time_limit : float, optional
@@ -92,7 +92,8 @@ def design(
         Threads in this process; `default_threads()` by default.
     workers : int or map-like callable, optional
         Processes for the restarts, or a map such as `pool.map`.
-    device : str
+    device : {"cpu", "cuda"}
+        "cuda" runs the method "dynamics" on a GPU, and "auto" then takes that method.
     progress : callable or bool, optional
         By default, a bar appears on a terminal or in a notebook after two seconds. False hides it
         and True shows it at once. A callable gets the fraction done.
@@ -135,7 +136,8 @@ def optimize(
 ) -> Result:
     """Improve the design `x`, which is left as it is. The options are those of `design`.
 
-    If `x` is Latin, the values of each column are only reordered, and the result is never worse.
+    If `x` is Latin, the values of each column are only reordered; otherwise its points move
+    freely. Either way the result is never worse.
     `latin=True` first latinizes an `x` that is not Latin, and `jitter=True` first redraws each
     value inside its cell; the result is then never worse than that start.
 
@@ -153,6 +155,58 @@ def optimize(
         d, criterion, periodic, jitter, method, effort, time_limit, restarts, threads, device
     )
     return _solve(call | options, rng, workers, progress)
+
+
+def extend(
+    x: ArrayLike,
+    m: int,
+    *,
+    criterion: str | Criterion = "balanced",
+    periodic: Periodic = True,
+    latin: bool = True,
+    jitter: bool = False,
+    method: str | Method = "auto",
+    effort: float = 1.0,
+    time_limit: float | None = None,
+    restarts: int | None = None,
+    rng: Seed = None,
+    threads: int | None = None,
+    workers: Workers = None,
+    device: str = "cpu",
+    progress: Progress = None,
+) -> Array:
+    """`x`, bit for bit, and then `m` new rows that are optimised against all the others.
+
+    `x` may be any points in the unit cube. The new rows take only strata that are vacant among
+    n + m, so the result is as Latin as it can be; `extension_sizes` tells which m are best. With
+    `latin=False` they move freely. The options are those of `design`, and `method` may also be
+    "greedy".
+
+    Examples
+    --------
+    >>> x = strew.design(10, 3, rng=1)
+    >>> y = strew.extend(x, 10, rng=2)
+    >>> np.array_equal(y[:10], x), strew.grade(y)
+    (True, 1.0)
+    """
+    x = _arguments.points(x)
+    call = {"x": x, "m": integer("m", m), "latin": flag("latin", latin)}
+    d = x.shape[1]
+    options = _options(
+        d, criterion, periodic, jitter, method, effort, time_limit, restarts, threads, device
+    )
+    return _solve(call | options, rng, workers, progress).x
+
+
+def fold(x: ArrayLike) -> Array:
+    """The tent map, 1 − |2x − 1|. It keeps a uniform design uniform, and makes a model periodic.
+
+    Examples
+    --------
+    >>> strew.fold([[0.125, 0.75]])
+    array([[0.25, 0.5 ]])
+    """
+    return _core.fold(_arguments.points(x))
 
 
 def latinize(x: ArrayLike) -> Array:

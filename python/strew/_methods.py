@@ -143,5 +143,16 @@ class Dynamics(Method):
     tolerance: float = 1e-7
     cutoff: float | None = None
     one_by_one: bool = False
-    rotation: float = 0
+    rotation: float = 1
     polish: bool = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class Greedy(Method):
+    """For `extend`: each new point in turn is the best of a pool of random ones (Crespi 2024).
+
+    `pool` is their number, before `effort` scales it. It is set from the size by default.
+    """
+
+    _name = "greedy"
+    pool: int | None = None

@@ -29,16 +29,18 @@ double exact_loss(const Objective& objective, const Points& x, Watch& watch) {
 /// Tries random swaps, in runs that hold a row, and performs about half of them.
 template <class Loss>
 void check_updates(SwapState& state, Points& x, Random& random, Loss exact, int trials,
-                   double tolerance) {
+                   double tolerance, std::size_t fixed = 0) {
+    const std::size_t moving = x.rows() - fixed;
     double loss = exact(x);
     std::size_t a = 0;
     std::size_t k = 0;
     for (int trial = 0; trial < trials; ++trial) {
         if (trial % 4 == 0) {
-            a = random.below(x.rows());
+            a = fixed + random.below(moving);
             k = random.below(x.cols());
         }
-        const Swap swap = swap_of(x, k, a, (a + 1 + random.below(x.rows() - 1)) % x.rows());
+        Swap swap = swap_of(x, k, a, fixed + (a - fixed + 1 + random.below(moving - 1)) % moving);
+        if (trial % 5 == 2) swap = {k, a, a, x(a, k), random.uniform()};
         Points after = x;
         perform(swap, after);
         const double change = exact(after) - loss;
@@ -77,14 +79,14 @@ TEST(every_swap_update_matches_a_fresh_score) {
             for (const std::size_t wrapping : {0U, 1U, d}) {
                 std::vector<bool> periodic(d);
                 std::fill_n(periodic.begin(), wrapping, true);
-                const auto objective = make_objective(criterion, periodic);
+                const auto objective = make_objective(criterion, periodic, wrapping == 1 ? n / 2 : 0);
                 Points x = random_latin(n, d, random, watch);
                 if (wrapping == 1) jitter(x, random, watch);
                 const auto state = objective->swap_state({x, watch});
                 const auto exact = [&](const Points& y) {
                     return exact_loss(*objective, y, watch);
                 };
-                check_updates(*state, x, random, exact, 24, 3e-5);
+                check_updates(*state, x, random, exact, 24, 3e-5, objective->metric().fixed);
             }
         }
     }

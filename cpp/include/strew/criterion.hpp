@@ -24,6 +24,8 @@ struct Criterion {
     std::optional<double> q;       ///< "relaxed_minimax": the inner exponent; 4 (d + 1) if unset
     /// "phi": envelopes of periodic images around each nearest one; 0 if unset.
     std::optional<std::int64_t> images;
+    /// "correlation": the d x d matrix that is wanted; the identity if unset.
+    std::optional<Points> target;
 };
 
 /// The value of a criterion for the design `x`.

@@ -56,4 +56,7 @@ Result optimize(const Points& x, const Options& options = Options());
 /// Replaces each value by the centre of the cell of its rank. Equal values keep their row order.
 Points latinize(const Points& x, const Execution& execution = Execution());
 
+/// The tent map, 1 - |2 x - 1|. It keeps a uniform design uniform, and makes a model periodic.
+Points fold(const Points& x);
+
 }  // namespace strew

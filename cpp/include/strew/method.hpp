@@ -71,9 +71,15 @@ struct Dynamics {
     bool one_by_one = false;
     /// For a Latin design: degrees by which to turn the settled points about the cube's centre, in
     /// the plane of each axis and the next, before their ranks are taken.
-    double rotation = 0;
+    double rotation = 1;
     /// Finish on the criterion itself: by swaps for a Latin design, or else by gradient descent.
     bool polish = true;
+};
+
+/// For extend(): each new point in turn is the best of a pool of random ones (Crespi 2024).
+struct Greedy {
+    /// Their number, before `effort` scales it; set from the size if unset.
+    std::optional<std::int64_t> pool;
 };
 
 /// A method by name, or by its settings. Only the settings of the named method are read.
@@ -85,6 +91,7 @@ struct Method {
     Method(Genetic settings) : name("genetic"), genetic(settings) {}
     Method(TimeStepping settings) : name("time_stepping"), time_stepping(settings) {}
     Method(Dynamics settings) : name("dynamics"), dynamics(settings) {}
+    Method(Greedy settings) : name("greedy"), greedy(settings) {}
 
     std::string name;
     Annealing annealing;
@@ -92,6 +99,7 @@ struct Method {
     Genetic genetic;
     TimeStepping time_stepping;
     Dynamics dynamics;
+    Greedy greedy;
 };
 
 }  // namespace strew

@@ -8,3 +8,5 @@
 #include "strew/method.hpp"
 #include "strew/periodic.hpp"
 #include "strew/points.hpp"
+#include "strew/extend.hpp"
+#include "strew/voronoi.hpp"

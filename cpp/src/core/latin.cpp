@@ -82,12 +82,12 @@ Points centered(const Points& x, Watch& watch) {
     return result;
 }
 
-void jitter(Points& x, Random& random, Watch& watch) {
+void jitter(Points& x, Random& random, Watch& watch, std::size_t first_row) {
     const auto n = static_cast<double>(x.rows());
     // Just short of the whole cell, so that rounding never puts a value on an edge.
     const double span = 1 / n - 1e-15;
     Pacer pacer(watch);
-    for (std::size_t at = 0; at < x.size(); ++at) {
+    for (std::size_t at = first_row * x.cols(); at < x.size(); ++at) {
         x.data()[at] += (random.uniform() - 0.5) * span;
         pacer.tick(3);
     }
@@ -106,10 +106,11 @@ Points reordered_like(const Points& values, const Points& order, Watch& watch) {
     return result;
 }
 
-void shuffle_columns(Points& x, Random& random, Watch& watch) {
+void shuffle_columns(Points& x, Random& random, Watch& watch, std::size_t first_row) {
     Pacer pacer(watch);
-    for (std::size_t i = x.rows(); i > 1; --i) {
-        for (std::size_t k = 0; k < x.cols(); ++k) std::swap(x(i - 1, k), x(random.below(i), k));
+    for (std::size_t i = x.rows(); i > first_row + 1; --i) {
+        for (std::size_t k = 0; k < x.cols(); ++k) {
+std::swap(x(i - 1, k), x(first_row + random.below(i - first_row), k));}
         pacer.tick(scattered_step * static_cast<double>(x.cols()));
     }
 }
@@ -120,6 +121,15 @@ Points latinize(const Points& x, const Execution& execution) {
     detail::check_design(x);
     detail::Watch watch(execution);
     return detail::centered(x, watch);
+}
+
+Points fold(const Points& x) {
+    detail::check_design(x);
+    Points folded = x;
+    for (std::size_t at = 0; at < x.size(); ++at) {
+        folded.data()[at] = 2 * std::min(x.data()[at], 1 - x.data()[at]);
+    }
+    return folded;
 }
 
 }  // namespace strew

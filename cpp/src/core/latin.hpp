@@ -25,12 +25,16 @@ bool is_latin(const Points& x, Watch& watch);
 Points centered(const Points& x, Watch& watch);
 
 /// Moves each value from the centre of its cell to a random place inside it.
-void jitter(Points& x, Random& random, Watch& watch);
+void jitter(Points& x, Random& random, Watch& watch, std::size_t first_row = 0);
 
 /// The columns of `values`, each in the order of the same column of `order`.
 Points reordered_like(const Points& values, const Points& order, Watch& watch);
 
 /// Puts each column in a random order.
-void shuffle_columns(Points& x, Random& random, Watch& watch);
+void shuffle_columns(Points& x, Random& random, Watch& watch, std::size_t first_row = 0);
+
+inline Points rows_from(const Points& x, std::size_t first) {
+    return {x.rows() - first, x.cols(), x.row(first)};
+}
 
 }  // namespace strew::detail

@@ -11,11 +11,22 @@
 
 namespace strew::detail {
 
+/// The largest value under 1: designs stay in [0, 1).
+inline constexpr double below_one = 1 - 0x1p-53;
+
 /// How the distance between two points of the unit cube is measured.
 /// Kernels work on the *folded* distance, which for the Euclidean norm is the square.
 struct Metric {
     std::vector<bool> periodic;
     Fold fold = Fold::sum_of_squares;
+    /// The first rows of a design that is being extended. A criterion leaves out the pairs among
+    /// them: those cannot change, and one that is very close would drown the rest.
+    std::size_t fixed = 0;
+
+    /// The share of the pairs of `n` rows that count.
+    double moving_share(std::size_t n) const {
+        return 1 - std::pow(static_cast<double>(fixed) / static_cast<double>(n), 2);
+    }
 
     std::size_t d() const { return periodic.size(); }
     bool any_periodic() const { return std::count(periodic.begin(), periodic.end(), true) > 0; }

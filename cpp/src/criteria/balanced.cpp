@@ -51,7 +51,7 @@ public:
 
     Score score(const Points& x, Watch& watch) const override {
         const double phi = InversePower::score(x, watch).value;
-        return {phi * std::exp(penalty_ * squared_correlations(x, watch))};
+        return {phi * std::exp(penalty(x.rows()) * squared_correlations(x, watch))};
     }
     Work work(std::size_t n) const override {
         const Work phi = InversePower::work(n);
@@ -61,13 +61,13 @@ public:
     }
     std::unique_ptr<SwapState> swap_state(SwapSubject subject) const override {
         return std::make_unique<PenalisedState>(subject, InversePower::swap_state(subject),
-                                                penalty_);
+                                                penalty(subject.x.rows()));
     }
     std::vector<Stage> annealing_stages(std::size_t n) const override {
         auto stages = InversePower::annealing_stages(n);
         for (auto& stage : stages) {
             stage.state = [phi = stage.state, this](SwapSubject subject) {
-                return std::make_unique<PenalisedState>(subject, phi(subject), penalty_);
+                return std::make_unique<PenalisedState>(subject, phi(subject), penalty(subject.x.rows()));
             };
         }
         return stages;
@@ -80,7 +80,7 @@ public:
         if (metric().any_periodic()) legs.insert(legs.end(), 4, last);
         for (auto& leg : legs) {
             leg.landscape = [phi = leg.landscape, this](LandscapeSubject subject) {
-                return std::make_unique<PenalisedLandscape>(phi(subject), penalty_, subject.watch);
+                return std::make_unique<PenalisedLandscape>(phi(subject), penalty(subject.x.rows()), subject.watch);
             };
         }
         return legs;
@@ -93,6 +93,9 @@ public:
     }
 
 private:
+    /// Where only some pairs count, a change in phi is that much larger than in the whole.
+    double penalty(std::size_t n) const { return penalty_ / metric().moving_share(n); }
+
     double penalty_;
 };
 

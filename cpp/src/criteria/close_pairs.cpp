@@ -12,6 +12,7 @@ ClosePairs::ClosePairs(SwapSubject subject, const Metric& metric, std::size_t wa
     : x_(subject.x),
       watch_(subject.watch),
       wanted_(wanted),
+      fixed_(metric.fixed),
       cloud_(x_, metric, static_cast<double>(x_.rows()), index_finds_nearest(x_.rows(), metric),
              watch_),
       point_(x_.cols()),
@@ -39,11 +40,11 @@ void ClosePairs::visit_swapped(const Swap& swap, float limit, Visit visit) {
     auto& blocks = cloud_.blocks();
     blocks.hide(cloud_.slot_of(swap.a));
     blocks.hide(cloud_.slot_of(swap.b));
-    for (const std::size_t row : {swap.a, swap.b}) {
+    swap.each_move([&](std::size_t row, double value) {
         blocks.copy_row(cloud_.slot_of(row), point_.data());
-        point_[swap.column] = blocks.scaled(row == swap.a ? swap.value_b : swap.value_a);
+        point_[swap.column] = blocks.scaled(value);
         visit_near(limit, [&](float distance, std::size_t other) { visit(distance, row, other); });
-    }
+    });
     blocks.show(cloud_.slot_of(swap.a));
     blocks.show(cloud_.slot_of(swap.b));
 }
@@ -67,6 +68,7 @@ void ClosePairs::refill() {
     too_many_ = 2 * wanted_;
     for (std::size_t slot = 0; slot < blocks.size(); ++slot) {
         const auto row = static_cast<std::uint32_t>(cloud_.row_in(slot));
+        if (row < fixed_) continue;
         blocks.hide(slot);
         blocks.copy_row(slot, point_.data());
         visit_near(threshold_, [&](float distance, std::size_t other) {
@@ -100,8 +102,7 @@ void ClosePairs::commit(const Swap& swap) {
         pairs_.push_back(
             {distance, static_cast<std::uint32_t>(row), static_cast<std::uint32_t>(other)});
     });
-    cloud_.move(swap.a, swap.column, swap.value_b);
-    cloud_.move(swap.b, swap.column, swap.value_a);
+    swap.each_move([&](std::size_t row, double value) { cloud_.move(row, swap.column, value); });
     if (cloud_.indexed() && ++commits_ % (3 * x_.rows()) == 0) cloud_.rebuild(x_, watch_);
     if (pairs_.empty()) return refill();
     if (pairs_.size() > too_many_) shorten();

@@ -56,6 +56,7 @@ private:
     const Points& x_;
     Watch& watch_;
     std::size_t wanted_;
+    std::size_t fixed_;
     Cloud<float> cloud_;
     std::vector<Pair> pairs_;
     float threshold_ = infinite<float>;

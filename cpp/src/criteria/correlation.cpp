@@ -6,6 +6,7 @@
 #include "core/threads.hpp"
 #include "core/tuning.hpp"
 #include "criteria/objective.hpp"
+#include "core/check.hpp"
 
 namespace strew::detail {
 namespace {
@@ -66,6 +67,11 @@ std::vector<double> correlation_matrix(const Points& x, const Columns& columns, 
     return matrix;
 }
 
+std::vector<double> less_target(std::vector<double> matrix, const Target& target) {
+    for (std::size_t at = 0; at < target.size(); ++at) matrix[at] -= target[at];
+    return matrix;
+}
+
 double half_sum_of_squares(const std::vector<double>& matrix) {
     return std::inner_product(matrix.begin(), matrix.end(), matrix.begin(), 0.0) / 2;
 }
@@ -74,8 +80,8 @@ double column_pairs(std::size_t d) { return static_cast<double>(d * (d - 1)) / 2
 
 class CorrelationState final : public SwapState {
 public:
-    explicit CorrelationState(SwapSubject subject)
-        : squares_(subject), pairs_(column_pairs(subject.x.cols())) {}
+    CorrelationState(SwapSubject subject, const Target& target)
+        : squares_(subject, target), pairs_(column_pairs(subject.x.cols())) {}
 
     double loss() const override {
         return squares_.sum() < zero ? -HUGE_VAL : std::log(squares_.sum() / pairs_) / 2;
@@ -94,24 +100,25 @@ private:
 
 class CorrelationLandscape final : public Landscape {
 public:
-    explicit CorrelationLandscape(Watch& watch) : watch_(watch) {}
+    CorrelationLandscape(const Target& target, Watch& watch) : target_(target), watch_(watch) {}
 
     double loss(const Points& x, Points& slopes) override {
         std::fill_n(slopes.data(), slopes.size(), 0.0);
-        const double sum = add_correlation_slopes(x, 1, slopes, watch_) + 1e-28;
+        const double sum = add_correlation_slopes(x, 1, slopes, watch_, target_) + 1e-28;
         for (std::size_t at = 0; at < slopes.size(); ++at) slopes.data()[at] /= 2 * sum;
         work_ += 3 * correlation_work(x.rows(), x.cols());
         return std::log(sum / column_pairs(x.cols())) / 2;
     }
 
 private:
+    const Target& target_;
     Watch& watch_;
 };
 
 /// The root mean square of the off-diagonal correlations.
 class Correlation final : public Objective {
 public:
-    using Objective::Objective;
+    Correlation(Metric metric, Target target) : Objective(std::move(metric)), target_(std::move(target)) {}
 
     std::string undefined_because(const Points& x) const override {
         if (x.cols() < 2) return "one column has no pairs";
@@ -123,25 +130,28 @@ public:
         return {};
     }
     Score score(const Points& x, Watch& watch) const override {
-        return {std::sqrt(squared_correlations(x, watch) / column_pairs(d()))};
+        return {std::sqrt(squared_correlations(x, watch, target_) / column_pairs(d()))};
     }
     Work work(std::size_t n) const override {
         const double matrix = correlation_work(n, d());
         return {matrix, matrix, 95 + 3 * static_cast<double>(d())};
     }
     std::unique_ptr<SwapState> swap_state(SwapSubject subject) const override {
-        return std::make_unique<CorrelationState>(subject);
+        return std::make_unique<CorrelationState>(subject, target_);
     }
     std::vector<Stage> annealing_stages(std::size_t /*n*/) const override {
         return single_stage(tuning::correlation_temperature);
     }
     LatticeGoal lattice_goal() const override { return {0, 1, false, false}; }
     std::vector<Leg> legs(std::size_t n) const override {
-        const auto make = [](LandscapeSubject subject) {
-            return std::make_unique<CorrelationLandscape>(subject.watch);
+        const auto make = [this](LandscapeSubject subject) {
+            return std::make_unique<CorrelationLandscape>(target_, subject.watch);
         };
         return {{make, 3 * work(n).score, 1e-4}};
     }
+
+private:
+    Target target_;
 };
 
 }  // namespace
@@ -150,19 +160,20 @@ double correlation_work(std::size_t n, std::size_t d) {
     return static_cast<double>(n * d) * (8 + static_cast<double>(d) / 4);
 }
 
-double squared_correlations(const Points& x, Watch& watch) {
-    return half_sum_of_squares(correlation_matrix(x, column_moments(x, watch), watch));
+double squared_correlations(const Points& x, Watch& watch, const Target& target) {
+    return half_sum_of_squares(less_target(correlation_matrix(x, column_moments(x, watch), watch), target));
 }
 
-double add_correlation_slopes(const Points& x, double factor, Points& slopes, Watch& watch) {
+double add_correlation_slopes(const Points& x, double factor, Points& slopes, Watch& watch, const Target& target) {
     const std::size_t d = x.cols();
     const Columns columns = column_moments(x, watch);
-    std::vector<double> matrix = correlation_matrix(x, columns, watch);
+    const std::vector<double> actual = correlation_matrix(x, columns, watch);
+    std::vector<double> matrix = less_target(actual, target);
     const double sum = half_sum_of_squares(matrix);
     // The diagonal takes the part that comes from a column's own norm.
     for (std::size_t k = 0; k < d; ++k) {
         const double* row = &matrix[k * d];
-        matrix[k * d + k] = -std::inner_product(row, row + d, row, 0.0);
+        matrix[k * d + k] = -std::inner_product(row, row + d, &actual[k * d], 0.0);
     }
     Pacer pacer(watch);
     std::vector<double> unit(d);
@@ -179,14 +190,30 @@ double add_correlation_slopes(const Points& x, double factor, Points& slopes, Wa
     return sum;
 }
 
-CorrelationSum::CorrelationSum(SwapSubject subject) : x_(subject.x), d_(x_.cols()), steps_(d_) {
+CorrelationSum::CorrelationSum(SwapSubject subject, Target target) : x_(subject.x), d_(x_.cols()), target_(std::move(target)), steps_(d_) {
     Columns columns = column_moments(x_, subject.watch);
-    correlations_ = correlation_matrix(x_, columns, subject.watch);
+    correlations_ = less_target(correlation_matrix(x_, columns, subject.watch), target_);
+    means_ = std::move(columns.means);
     inverse_norms_ = std::move(columns.inverse_norms);
     sum_afresh();
 }
 
 void CorrelationSum::sum_afresh() { peak_ = sum_ = half_sum_of_squares(correlations_); }
+
+/// A new value also changes its column's mean and norm.
+void CorrelationSum::find_lone_steps(const Swap& swap) {
+    const std::size_t k = swap.column;
+    const double move = swap.value_b - swap.value_a;
+    const double norm = inverse_norms_[k] > 0 ? 1 / inverse_norms_[k] : 0;
+    const double square = norm * norm + 2 * move * (swap.value_a - means_[k]) +
+                          move * move * (1 - 1 / static_cast<double>(x_.rows()));
+    next_inverse_norm_ = square > 1e-24 ? 1 / std::sqrt(square) : 0;
+    for (std::size_t l = 0; l < d_; ++l) {
+        const double old = correlations_[k * d_ + l] + (target_.empty() ? 0 : target_[k * d_ + l]);
+        const double added = move * (x_(swap.a, l) - means_[l]) * inverse_norms_[l];
+        steps_[l] = l == k ? 0 : (old * norm + added) * next_inverse_norm_ - old;
+    }
+}
 
 double CorrelationSum::change(const Swap& swap) {
     const std::size_t k = swap.column;
@@ -194,9 +221,11 @@ double CorrelationSum::change(const Swap& swap) {
     const double* b = x_.row(swap.b);
     const double* old = &correlations_[k * d_];
     const double factor = (swap.value_b - swap.value_a) * inverse_norms_[k];
+    const bool lone = swap.lone();
+    if (lone) find_lone_steps(swap);
     double change = 0;
     for (std::size_t l = 0; l < d_; ++l) {
-        const double step = l == k ? 0 : factor * (a[l] - b[l]) * inverse_norms_[l];
+        const double step = lone ? steps_[l] : l == k ? 0 : factor * (a[l] - b[l]) * inverse_norms_[l];
         steps_[l] = step;
         change += step * (2 * old[l] + step);
     }
@@ -208,15 +237,35 @@ void CorrelationSum::commit(const Swap& swap) {
     for (std::size_t l = 0; l < d_; ++l) {
         correlations_[l * d_ + k] = correlations_[k * d_ + l] += steps_[l];
     }
+    if (swap.lone()) {
+        means_[k] += (swap.value_b - swap.value_a) / static_cast<double>(x_.rows());
+        inverse_norms_[k] = next_inverse_norm_;
+    }
     sum_ += change_;
     peak_ = std::max(peak_, sum_);
     // The sum falls by many orders of magnitude, and would keep the rounding of its early values.
     if (sum_ < peak_ / 1024) sum_afresh();
 }
 
-std::unique_ptr<Objective> make_correlation(const Criterion& /*criterion*/, Metric metric) {
+std::unique_ptr<Objective> make_correlation(const Criterion& criterion, Metric metric) {
+    Target target;
+    if (const auto& wanted = criterion.target) {
+        const std::size_t d = metric.d();
+        if (wanted->rows() != d || wanted->cols() != d) {
+            refuse("target must have shape (", d, ", ", d, "), got (", wanted->rows(), ", ", wanted->cols(), ")");
+        }
+        for (std::size_t at = 0; at < d * d; ++at) {
+            const std::size_t k = at / d;
+            const std::size_t l = at % d;
+            const double value = (*wanted)(k, l);
+            if (!(std::abs(value) <= 1 + 1e-9 && std::abs(value - (k == l ? 1 : (*wanted)(l, k))) <= 1e-9)) {
+                refuse("target must be symmetric and in [-1, 1], with ones on its diagonal, got ", value, " in row ", k, ", column ", l);
+            }
+            target.push_back(k == l ? 0 : (value + (*wanted)(l, k)) / 2);
+        }
+    }
     metric.periodic.assign(metric.d(), false);
-    return std::make_unique<Correlation>(std::move(metric));
+    return std::make_unique<Correlation>(std::move(metric), std::move(target));
 }
 
 }  // namespace strew::detail

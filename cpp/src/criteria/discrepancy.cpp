@@ -152,8 +152,13 @@ public:
         }
         // The product of a with b does not change, and those with themselves are added below.
         weights_[swap.a] = weights_[swap.b] = 0;
-        kernels_.products(blocks_.view(), count, swap.b, k, rest_b_.data());
-        const OwnProducts own_b(form_, x_.row(swap.b), x_.cols(), k);
+        OwnProducts own_b(form_, x_.row(swap.b), x_.cols(), k);
+        if (swap.lone()) {
+            std::fill(rest_b_.begin(), rest_b_.end(), Real{0});
+            own_b.g = own_b.h = 0;
+        } else {
+            kernels_.products(blocks_.view(), count, swap.b, k, rest_b_.data());
+        }
         const double pairs =
             kernels_.change(blocks_.view(), count, weights_.data(), rest_a_.data(), rest_b_.data(),
                             k, blocks_.coordinate(swap.value_a), blocks_.coordinate(swap.value_b));
@@ -168,8 +173,7 @@ public:
     }
 
     void commit(const Swap& swap) override {
-        blocks_.set(swap.a, swap.column, swap.value_b);
-        blocks_.set(swap.b, swap.column, swap.value_a);
+        swap.each_move([&](std::size_t row, double value) { blocks_.set(row, swap.column, value); });
         sum_ += change_;
         if (++commits_ >= 32 * x_.rows() || sum_ < start_ / 256) sum_afresh();
     }

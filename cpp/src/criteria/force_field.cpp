@@ -178,32 +178,22 @@ public:
         const bool steep = law.p > 64 || law.metric.fold == Fold::product;
         const auto make = steep ? force_field<double> : force_field<float>;
         field_ = make(law, subject.fixed, subject.watch);
-        if (subject.fixed < 2) return;
-        const auto among_fixed = make(law, 0, subject.watch);
-        const Forces& forces = among_fixed->at({subject.fixed, subject.x.cols(), subject.x.data()});
-        // A close pair that cannot move must not drown what can be gained.
-        log_fixed_ = std::min(forces.log_energy(), field_->at(subject.x).log_energy() + 2);
-        setup_ = among_fixed->work();
     }
 
     double loss(const Points& x, Points& slopes) override {
         const Forces& forces = field_->at(x);
-        const double moving = forces.log_energy();
-        const double log_energy =
-            std::max(moving, log_fixed_) + std::log1p(std::exp(-std::abs(moving - log_fixed_)));
+        const double log_energy = forces.log_energy();
         const double factor = -std::exp(forces.log_unit - log_energy) / root_;
         for (std::size_t at = 0; at < x.size(); ++at) {
             slopes.data()[at] = factor * forces.forces.data()[at];
         }
-        work_ = setup_ + field_->work();
+        work_ = field_->work();
         return (log_energy + log_factor_) / root_;
     }
 
 private:
     double root_;
     double log_factor_;
-    double log_fixed_ = -infinite<double>;
-    double setup_ = 0;
     std::unique_ptr<ForceField> field_;
 };
 
@@ -268,7 +258,7 @@ double force_work(std::size_t n, const Repulsion& law) {
     const std::size_t d = law.metric.d();
     const double sources =
         expected_sources(n, law.metric, law.cutoff) * shift_count(law.metric, law.images);
-    return static_cast<double>(blocks_for(n)) *
+    return static_cast<double>(blocks_for(n - law.metric.fixed)) *
            (sources * source_work(d) + static_cast<double>(lanes * (20 + 6 * d)));
 }
 

@@ -4,6 +4,7 @@
 #include "core/tuning.hpp"
 #include "criteria/close_pairs.hpp"
 #include "criteria/phi.hpp"
+#include "geometry/sites.hpp"
 
 namespace strew::detail {
 namespace {
@@ -78,6 +79,7 @@ public:
     }
 
     Score score(const Points& x, Watch& watch) const override {
+        if (metric().fixed > 0) return score_of_new_rows(x, watch);
         const std::size_t n = x.rows();
         const Cloud<double> cloud(x, metric(), 1, index_finds_nearest(n, metric()), watch);
         std::vector<Score> rows(n, {infinite<double>, 0});
@@ -94,7 +96,7 @@ public:
 
     Work work(std::size_t n) const override {
         const Work guide = guide_.work(n);
-        return {2 * guide.setup, 2 * guide.setup, 1.3 * guide.trial};
+        return {2 * guide.setup + 50 * static_cast<double>(n), 2 * guide.setup, 1.3 * guide.trial};
     }
     std::unique_ptr<SwapState> swap_state(SwapSubject subject) const override {
         return std::make_unique<ExactState>(subject, metric());
@@ -115,6 +117,19 @@ public:
     Repulsion repulsion() const override { return {metric(), tuning::mild_power(d())}; }
 
 private:
+    /// Ties count rows, not pairs.
+    Score score_of_new_rows(const Points& x, Watch& watch) const {
+        const Sites sites(x, metric(), watch);
+        Probe probe(sites);
+        Score closest{infinite<double>, 0};
+        for (std::size_t row = metric().fixed; row < x.rows(); ++row) {
+            const double distance = metric().unfolded(probe.nearest_other(row).distance);
+            if (distance < closest.value * (1 - tie_tolerance)) closest = {distance, 0};
+            closest.ties += distance <= closest.value * (1 + tie_tolerance) ? 1 : 0;
+        }
+        return closest;
+    }
+
     /// For each slot, the folded distance to the nearest earlier slot and how many lie that near.
     /// A slot that cannot hold the design's closest pair may be given a larger distance.
     void closest_to_earlier(const Cloud<double>& cloud, std::size_t begin, std::size_t end,

@@ -30,8 +30,8 @@ public:
         return d() <= 50 ? state<float>(subject) : state<double>(subject);
     }
 
-    std::vector<Stage> annealing_stages(std::size_t /*n*/) const override {
-        return single_stage(tuning::maxpro_temperature(d()));
+    std::vector<Stage> annealing_stages(std::size_t n) const override {
+        return single_stage(tuning::maxpro_temperature(d()) / metric().moving_share(n));
     }
 
     LatticeGoal lattice_goal() const override { return {2, 0, metric().all_periodic()}; }
@@ -78,7 +78,7 @@ private:
         Pacer pacer(watch);
         double largest = -infinite<double>;
         double sum = 0;
-        for (std::size_t i = 0; i < x.rows(); ++i) {
+        for (std::size_t i = metric().fixed; i < x.rows(); ++i) {
             for (std::size_t j = 0; j < i; ++j) {
                 const double term = log_term(x.row(i), x.row(j));
                 if (std::isinf(term)) return term;

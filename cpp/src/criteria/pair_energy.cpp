@@ -36,7 +36,7 @@ public:
         const std::size_t a = cloud_.slot_of(swap.a);
         const std::size_t b = cloud_.slot_of(swap.b);
         const Real at_a = blocks.at(a, k);
-        const Real at_b = blocks.at(b, k);
+        const Real at_b = blocks.scaled(swap.value_b);
         const Real direct = std::abs(at_a - at_b);
         const Real step = std::min(direct, blocks.view().periods[k] - direct);
 
@@ -46,7 +46,8 @@ public:
             look_around(held_, a, k, 2 * step);
         }
         blocks.hide(b);
-        look_around(partner_, b, k, step);
+        partner_.near = {};
+        if (!swap.lone()) look_around(partner_, b, k, step);
         const std::size_t split = held_.near.count * lanes;
         kernels_.complete(blocks.view(), held_.near, held_.partial.data(), k, at_a, at_b,
                           before_.data(), after_.data());
@@ -61,8 +62,7 @@ public:
     }
 
     void commit(const Swap& swap) override {
-        cloud_.move(swap.a, swap.column, swap.value_b);
-        cloud_.move(swap.b, swap.column, swap.value_a);
+        swap.each_move([&](std::size_t row, double value) { cloud_.move(row, swap.column, value); });
         if (cloud_.indexed()) held_.slot = no_slot;
         sum_ += change_;
         peak_ = std::max(peak_, sum_);
@@ -107,7 +107,8 @@ private:
         Pacer pacer(watch_);
         Real closest = infinite<Real>;
         sum_ = 0;
-        for (std::size_t slot = blocks.size(); slot-- > 1;) {
+        for (std::size_t slot = blocks.size(); slot-- > 0;) {
+            if (cloud_.row_in(slot) < form_.metric.fixed) continue;
             blocks.hide(slot);
             blocks.copy_row(slot, partner_.point.data());
             const Real* point = partner_.point.data();
@@ -167,11 +168,12 @@ double pair_log_score(const Points& x, const PairSum& form,
     const Blocks<double> blocks(x, form.metric, form.side);
     std::vector<double> row_logs(n, -infinite<double>);
     const double work = pair_work(n, form.metric, infinite<double>).score;
-    parallel_ranges(n, work, watch, [&](std::size_t begin, std::size_t end) {
+    const std::size_t first = std::max<std::size_t>(form.metric.fixed, 1);
+    parallel_ranges(n - first, work, watch, [&](std::size_t begin, std::size_t end) {
         const auto terms = make_terms();
         std::vector<double> point(x.cols());
-        Buffer<double> distances(blocks_for(end) * lanes);
-        for (std::size_t i = std::max<std::size_t>(begin, 1); i < end; ++i) {
+        Buffer<double> distances(blocks_for(first + end) * lanes);
+        for (std::size_t i = first + begin; i < first + end; ++i) {
             const std::size_t count = blocks_for(i) * lanes;
             blocks.copy_row(i, point.data());
             kernels.distances(blocks.view(), blocks.first(i), point.data(), x.cols(),
@@ -207,7 +209,8 @@ Work pair_work(std::size_t n, const Metric& metric, double cutoff) {
     const double blocks =
         std::isfinite(cutoff) ? 2 * expected_blocks_near(n, metric, cutoff) + 12 : all_blocks;
     const double trial = 220 + 4 * d + blocks * per_block;
-    return {rows * (150 + all_blocks * per_block * 0.8), rows * trial / 3, trial};
+    const double moving = rows * metric.moving_share(n);
+    return {moving * (150 + all_blocks * per_block * 0.8), moving * trial / 3, trial};
 }
 
 }  // namespace strew::detail

@@ -126,11 +126,11 @@ private:
     };
 
     double log_energy(const Points& x, Watch& watch) const {
-        std::vector<double> logs(x.rows());
+        std::vector<double> logs(x.rows(), -infinite<double>);
         parallel_ranges(x.rows(), work(x.rows()).score, watch,
                         [&](std::size_t begin, std::size_t end) {
                             ImageSum sum(x, law_, shifts_, watch);
-                            for (std::size_t i = begin; i < end; ++i)
+                            for (std::size_t i = std::max(begin, metric().fixed); i < end; ++i)
                                 logs[i] = sum.log_energy(x.row(i), i, i, i);
                         });
         return log_of_sum(logs);

@@ -54,7 +54,7 @@ std::vector<std::string> criterion_names() {
     return names;
 }
 
-std::unique_ptr<Objective> make_objective(const Criterion& criterion, std::vector<bool> periodic) {
+std::unique_ptr<Objective> make_objective(const Criterion& criterion, std::vector<bool> periodic, std::size_t fixed) {
     const auto entry = std::find_if(entries().begin(), entries().end(),
                                     [&](const Entry& e) { return e.name == criterion.name; });
     if (entry == entries().end()) check_choice("criterion", criterion.name, criterion_names());
@@ -63,11 +63,12 @@ std::unique_ptr<Objective> make_objective(const Criterion& criterion, std::vecto
     check_taken(*entry, "weight", criterion.weight);
     check_taken(*entry, "q", criterion.q);
     check_taken(*entry, "images", criterion.images);
+    if (criterion.target && criterion.name != "correlation") refuse("criterion '", criterion.name, "' takes no target");
     if (criterion.q) check_positive("q", *criterion.q);
     if (criterion.images) check_count("images", *criterion.images, 0, 1000);
     if (criterion.p) check_positive("p", *criterion.p);
     if (criterion.weight) check_not_negative("weight", *criterion.weight);
-    return entry->make(criterion, Metric{std::move(periodic), fold_of_norm(criterion.norm)});
+    return entry->make(criterion, Metric{std::move(periodic), fold_of_norm(criterion.norm), fixed});
 }
 
 bool Objective::better(const Score& a, const Score& b) const {

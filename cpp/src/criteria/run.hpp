@@ -7,6 +7,7 @@
 #include "core/budget.hpp"
 #include "core/random.hpp"
 #include "criteria/objective.hpp"
+#include "core/strata.hpp"
 
 namespace strew::detail {
 
@@ -17,9 +18,10 @@ struct Run {
     Random& random;
     std::size_t restart = 0;
     std::size_t fixed = 0;  ///< the first rows, which must stay as they are
+    const Vacancies* vacancies = nullptr;  ///< where the others may go, in a Latin extension
 
     Watch& watch() const { return budget.watch(); }
-    Run within(Budget& part) const { return {objective, part, random, restart, fixed}; }
+    Run within(Budget& part) const { return {objective, part, random, restart, fixed, vacancies}; }
 };
 
 /// What every method returns.

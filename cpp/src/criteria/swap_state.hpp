@@ -11,7 +11,8 @@
 
 namespace strew::detail {
 
-/// Rows `a` and `b` exchange their values in one column.
+/// Rows `a` and `b` exchange their values in one column. In a *lone* swap they are the same row,
+/// which gives up its value for one that no row holds.
 struct Swap {
     std::size_t column;
     std::size_t a;
@@ -19,11 +20,12 @@ struct Swap {
     double value_a;  ///< before the swap
     double value_b;
 
+    bool lone() const { return a == b; }
     /// Calls visit(row, its new value).
     template <class Visit>
     void each_move(Visit visit) const {
         visit(a, value_b);
-        visit(b, value_a);
+        if (!lone()) visit(b, value_a);
     }
 };
 
@@ -32,8 +34,7 @@ inline Swap swap_of(const Points& x, std::size_t column, std::size_t a, std::siz
 }
 
 inline void perform(const Swap& swap, Points& x) {
-    x(swap.a, swap.column) = swap.value_b;
-    x(swap.b, swap.column) = swap.value_a;
+    swap.each_move([&](std::size_t row, double value) { x(row, swap.column) = value; });
 }
 
 /// What a SwapState follows. Both references must outlive it.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "core/latin.hpp"
 #include "geometry/climber.hpp"
@@ -104,8 +105,32 @@ void Hopper::hop() {
     descend_from(std::move(x), "");
 }
 
-Points latinized(const Points& free, const Task& task, Watch& watch) {
-    return task.start ? reordered_like(*task.start, free, watch) : centered(free, watch);
+Points latinized(const Points& free, const Task& task, const Run& run) {
+    Watch& watch = run.watch();
+    if (run.fixed == 0) return task.start ? reordered_like(*task.start, free, watch) : centered(free, watch);
+    Points x = starting_design(task, free.cols(), run.random, watch);
+    const Points added = reordered_like(rows_from(x, run.fixed), rows_from(free, run.fixed), watch);
+    std::copy_n(added.data(), added.size(), x.row(run.fixed));
+    return x;
+}
+
+void fill_holes(Points& x, const Run& run) {
+    const Metric metric{run.objective.metric().periodic};
+    Sites sites(x, metric, run.watch());
+    for (std::size_t row = run.fixed; row < x.rows(); ++row) sites.remove(row);
+    Climber climber(sites);
+    double counted = 0;
+    for (std::size_t row = run.fixed; row < x.rows() && !run.budget.exhausted(); ++row) {
+        const double until = run.budget.used() + (1 - run.budget.used()) / static_cast<double>(x.rows() - row);
+        Hole hole;
+        for (std::size_t climbs = 0; climbs < 20 + x.size() && run.budget.used() <= until; ++climbs) {
+            hole.keep_deeper(climber.climb_from_random(run.random, 1e-4));
+            const double total = climber.probe().pacer().total();
+            run.budget.spend(total - std::exchange(counted, total));
+        }
+        for (std::size_t k = 0; k < x.cols(); ++k) x(row, k) = confined(metric, k, hole.center[k]);
+        sites.move(row, x.row(row));
+    }
 }
 
 }  // namespace strew::detail

@@ -40,6 +40,9 @@ private:
 };
 
 /// The task's Latin values, in the order of the free design's columns.
-Points latinized(const Points& free, const Task& task, Watch& watch);
+Points latinized(const Points& free, const Task& task, const Run& run);
+
+/// Moves each of the rows that may move, in turn, into a large hole of those before it.
+void fill_holes(Points& x, const Run& run);
 
 }  // namespace strew::detail

@@ -10,12 +10,15 @@
 #include "motion/dynamics.hpp"
 #include "motion/time_stepping.hpp"
 #include "swaps/swaps.hpp"
+#include "design/greedy.hpp"
 
 namespace strew::detail {
 namespace {
 
 double values_in(const Task& task, const Objective& objective) {
-    return static_cast<double>(task.n * objective.d());
+    // New rows have their vacancies to choose from, too.
+    const std::size_t rows = task.n - task.fixed() + std::min<std::size_t>(task.fixed(), 4);
+    return static_cast<double>(rows * objective.d());
 }
 
 /// What people will wait for: a tenth of a second at 100 x 5, one at 1,000 x 10, ten at 100,000
@@ -28,7 +31,7 @@ double patience(std::size_t n, double values) {
 double default_work(const Task& task, const Objective& objective) {
     const double values = values_in(task, objective);
     // Holes are far dearer than pairs, and those who ask for them will wait some seconds.
-    if (objective.covers()) return std::min(5e5 * values * values, 5e9);
+    if (objective.covers()) return std::min(5e5 * values * values, 3.5e9);
     const double moves = values * std::min(20 * values, 1000.0);
     return std::min(moves * objective.work(task.n).trial, patience(task.n, values));
 }
@@ -96,6 +99,7 @@ Outcome latin_covering(const Task& task, const Run& run) {
 
 Outcome latin_auto(const Task& task, const Run& run) {
     const Objective& objective = run.objective;
+    if (run.fixed > 0) return annealed(task, run);
     if (objective.covers()) return latin_covering(task, run);
     if (!lattice_may_win(task, objective)) return annealed(task, run);
     if (!can_settle(task, objective, run.budget.work_left())) return lattice_first(task, run);
@@ -105,6 +109,13 @@ Outcome latin_auto(const Task& task, const Run& run) {
 /// The design that free points must beat.
 Outcome first_free_design(const Task& task, const Run& run) {
     const Objective& objective = run.objective;
+    if (run.fixed > 0) {
+        Points x = starting_design(task, objective.d(), run.random, run.watch());
+        Budget part = run.budget.take(0.3);
+        if (run.restart % 2 == 0 && objective.metric().fold != Fold::product) fill_holes(x, run.within(part));
+        part.close();
+        return {std::move(x), "random", run.budget.stop_reason()};
+    }
     if (task.start || task.n == 1 || objective.d() == 1) {
         Points x = starting_design(task, objective.d(), run.random, run.watch());
         return {std::move(x), task.start ? "none" : "random", run.budget.stop_reason()};
@@ -134,7 +145,11 @@ Outcome free_auto(const Task& task, const Run& run) {
         return level ? first : smooth(std::move(first.x), run);
     }
     Hopper hopper(first, run);
-    hopper.descend_from(first.x, task.start || first.method == "random" ? "" : first.method);
+    // On a torus of many dimensions a descent sticks on the kinks where nearest images change, and
+    // dynamics needs the time.
+    const bool kinked = objective.d() > 5 && objective.metric().any_periodic() && !objective.covers();
+    if (!kinked || task.start || run.fixed > 0) hopper.descend_from(first.x, task.start || first.method == "random" ? "" : first.method);
+    run.budget.spend(0);  // counts what was taken from it
     const auto most = static_cast<std::size_t>(20 * values_in(task, objective));
     const double fresh_until = run.budget.used() + 0.35 * (1 - run.budget.used());
     for (std::size_t tries = 0; !run.budget.exhausted() && (tries < most || run.budget.timed());
@@ -147,8 +162,7 @@ Outcome free_auto(const Task& task, const Run& run) {
                    objective.metric().fold != Fold::product) {
             hopper.descend_from(staggered(task.n, objective.metric(), run.random), "");
         } else {
-            Budget part = run.budget.take(std::min(
-                0.3, 600 * dynamics_step_work(task.n, {}, objective) / run.budget.work_left()));
+            Budget part = run.budget.take(std::min(kinked ? 0.85 : 0.3, (kinked ? 1500 : 600) * dynamics_step_work(task.n, {}, objective) / run.budget.work_left()));
             Points x = random_latin(task.n, objective.d(), run.random, run.watch());
             const bool settles =
                 objective.metric().fold != Fold::product && objective.metric().any_periodic();
@@ -175,7 +189,7 @@ Plan plan_annealing(const Task& task, const Objective& objective) {
 }
 
 Plan plan_columnwise(const Task& task, const Objective& objective) {
-    const auto n = static_cast<double>(task.n);
+    const auto n = static_cast<double>(task.n - task.fixed());
     const double sweep = values_in(task, objective) * n / 2 * objective.work(task.n).trial;
     return {(100 + 20 * n) * sweep, 1, true, n * sweep};
 }
@@ -204,7 +218,7 @@ Plan plan_dynamics(const Task& task, const Objective& objective) {
         task.device == "cuda" ? 1e4 : std::min(std::clamp(1e9 / step, 600.0, 1e4), 1e11 / step);
     double work =
         step * (settings.steps ? static_cast<double>(*settings.steps) : std::max(most, 1.0));
-    if (settings.one_by_one) work *= std::max(1.0, 0.1 * static_cast<double>(task.n));
+    if (settings.one_by_one) work *= std::max(1.0, 0.1 * static_cast<double>(task.n - task.fixed()));
     if (!settings.polish) return {work};
     if (!task.latin) return {work / (1 - tuning::descent_after_dynamics)};
     return {2 * (settings.steps ? work : std::max(work / 4, default_work(task, objective)))};
@@ -225,6 +239,12 @@ Plan plan_smooth(const Task& task, const Objective& objective) {
     work = std::min(work, 1e10);
     if (task.latin) work = std::max(work / 4, 2 * default_work(task, objective));
     return {work, task.start || objective.work(task.n).score > work / 10 ? 1U : 2U};
+}
+
+Plan plan_greedy(const Task& task, const Objective& objective) {
+    const double one_each = static_cast<double>(task.n - task.fixed()) * candidate_work(task, objective);
+    if (const auto pool = task.method.greedy.pool) return {static_cast<double>(*pool) * one_each};
+    return {std::min(1000 * one_each, std::clamp(30 * one_each, 1e9, 1e10))};
 }
 
 Plan plan_auto(const Task& task, const Objective& objective) {

@@ -17,6 +17,8 @@ Plan plan_dynamics(const Task& task, const Objective& objective);
 Plan plan_time_stepping(const Task& task, const Objective& objective);
 Plan plan_smooth(const Task& task, const Objective& objective);
 
+Plan plan_greedy(const Task& task, const Objective& objective);
+
 Outcome run_auto(const Task& task, const Run& run);
 
 }  // namespace strew::detail

@@ -15,6 +15,7 @@ namespace {
 constexpr std::int64_t most_restarts = 10'000'000;
 // Restarts take the streams from 0 up.
 constexpr std::uint64_t jitter_stream = UINT64_MAX;
+constexpr std::uint64_t vacancy_stream = UINT64_MAX - 1;
 // A week of one core.
 constexpr double hopeless_work = 6e14;
 
@@ -41,10 +42,30 @@ Job::Job(const Points& start, const Options& options, Watch& watch)
     }
 }
 
+Job::Job(const Points& old, std::int64_t m, const Options& options, Watch& watch)
+    : options_(options), watch_(watch), seed_(seed_or_fresh(options.rng)) {
+    check_design(old);
+    const std::size_t most = std::min(max_points, max_values / old.cols()) - old.rows();
+    check_count("m", m, 0, static_cast<std::int64_t>(most));
+    task_.old = &old;
+    task_.latin = options.latin.value_or(true);
+    prepare(old.rows() + static_cast<std::size_t>(m), old.cols());
+    Random random(seed_, vacancy_stream);
+    if (task_.latin && m > 0) task_.vacancies.emplace(old, static_cast<std::size_t>(m), random, watch);
+}
+
+bool Job::trivial() const {
+    const bool one_column = objective_->d() == 1;
+    if (task_.n == task_.fixed() || (one_column && task_.criterion.name == "correlation")) return true;
+    if (task_.old != nullptr) return false;
+    return task_.latin ? task_.n == 1 || one_column : task_.n == 1 && !objective_->covers();
+}
+
 void Job::prepare(std::size_t n, std::size_t d) {
     task_.n = n;
     task_.method = options_.method;
-    objective_ = make_objective(options_.criterion, options_.periodic.axes(d));
+    objective_ = make_objective(options_.criterion, options_.periodic.axes(d), task_.fixed());
+    task_.criterion = options_.criterion;
     check_positive("effort", options_.effort);
     if (options_.time_limit) check_positive("time_limit", *options_.time_limit);
     if (options_.restarts) check_count("restarts", *options_.restarts, 1, most_restarts);
@@ -58,7 +79,7 @@ void Job::prepare(std::size_t n, std::size_t d) {
     }
     if (options_.jitter && !task_.latin)
         refuse("jitter=True needs a Latin design, got latin=False");
-    method_ = &checked_method(task_.method, options_.criterion.name, task_.latin);
+    method_ = &checked_method(task_);
     check_device(task_.device);
     if (trivial()) return;
 
@@ -105,7 +126,7 @@ Outcome Job::run(std::size_t first, std::size_t count) const {
                 Budget budget = each.restarted();
                 Random random(seed_, first + done + task);
                 Outcome outcome =
-                    method_->run(task_, {*objective_, budget, random, first + done + task});
+                    method_->run(task_, {*objective_, budget, random, first + done + task, task_.fixed(), task_.vacancies ? &*task_.vacancies : nullptr});
                 if (restarts() > 1) scored(outcome, *objective_, watch_);
                 outcomes[task] = std::move(outcome);
                 budget.close();
@@ -131,7 +152,7 @@ Points Job::finish_design(Outcome outcome) const {
     // Jitter comes last: the search would otherwise tie the places inside the cells to each other.
     if (options_.jitter) {
         Random random(seed_, jitter_stream);
-        jitter(outcome.x, random, watch_);
+        jitter(outcome.x, random, watch_, task_.fixed());
     }
     watch_.finish();
     return std::move(outcome.x);

@@ -10,12 +10,14 @@
 
 namespace strew::detail {
 
-/// One checked call of design() or optimize(). Its restarts are independent, so they may run in
+/// One checked call of design(), optimize() or extend(). Its restarts are independent, so they may run in
 /// other processes, each holding a Job made from the same arguments and seed.
 class Job {
 public:
     Job(std::int64_t n, std::int64_t d, const Options& options, Watch& watch);
     Job(const Points& start, const Options& options, Watch& watch);
+    /// `old` must outlive it.
+    Job(const Points& old, std::int64_t m, const Options& options, Watch& watch);
 
     std::size_t restarts() const { return plan_.restarts; }
 
@@ -30,11 +32,8 @@ public:
 
 private:
     void prepare(std::size_t n, std::size_t d);
-    bool trivial() const {
-        if (task_.latin) return task_.n == 1 || objective_->d() == 1;
-        return task_.n == 1 ? !objective_->covers()
-                            : objective_->d() == 1 && options_.criterion.name == "correlation";
-    }
+    /// Whether every design is as good as any other.
+    bool trivial() const;
 
     const Options& options_;
     Watch& watch_;

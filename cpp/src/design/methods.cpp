@@ -11,6 +11,7 @@
 #include "motion/dynamics.hpp"
 #include "motion/time_stepping.hpp"
 #include "swaps/swaps.hpp"
+#include "design/greedy.hpp"
 
 namespace strew::detail {
 namespace {
@@ -33,10 +34,12 @@ Outcome run_annealing(const Task& task, const Run& run) {
 }
 
 Outcome run_columnwise(const Task& task, const Run& run) {
+    if (task.n - run.fixed < 2) return run_random(task, run);
     return columnwise_pairwise(start_of(task, run), task.method.columnwise, run);
 }
 
 Outcome run_genetic(const Task& task, const Run& run) {
+    if (task.n - run.fixed < 2) return run_random(task, run);
     return evolve(start_of(task, run), task.method.genetic, run);
 }
 
@@ -55,8 +58,8 @@ Outcome moved_freely(const Task& task, const Run& run, bool polish, double rotat
     Budget part = run.budget.take(polish ? 0.5 : 1);
     Outcome outcome = move(run.within(part));
     part.close();
-    if (rotation != 0) outcome.x = rotated(std::move(outcome.x), rotation);
-    outcome = {latinized(outcome.x, task, run.watch()), outcome.method, outcome.stop_reason};
+    if (rotation != 0 && run.fixed == 0) outcome.x = rotated(std::move(outcome.x), rotation);
+    outcome = {latinized(outcome.x, task, run), outcome.method, outcome.stop_reason};
     return polish ? polished(std::move(outcome), run) : outcome;
 }
 
@@ -70,7 +73,7 @@ Outcome run_time_stepping(const Task& task, const Run& run) {
 Outcome run_smooth(const Task& task, const Run& run) {
     return moved_freely(task, run, true, 0, [&](const Run& own) {
         // Restarts take turns between a lattice and a random start.
-        if (task.start || run.restart % 2 == 1 || task.n == 1 || own.objective.d() == 1) {
+        if (task.start || run.fixed > 0 || run.restart % 2 == 1 || task.n == 1 || own.objective.d() == 1) {
             return smooth(start_of(task, own), own);
         }
         Budget part = own.budget.take(0.1);
@@ -107,10 +110,11 @@ const std::vector<MethodEntry>& entries() {
         {"annealing", all, {}, plan_annealing, run_annealing},
         {"columnwise", all, {}, plan_columnwise, run_columnwise},
         {"genetic", all, {}, plan_genetic, run_genetic},
-        {"lattice", all, all, plan_lattice, run_lattice},
+        {"lattice", all, all, plan_lattice, run_lattice, Serves::whole_designs},
         {"dynamics", distances, distances, plan_dynamics, run_dynamics},
         {"time_stepping", extremes, extremes, plan_time_stepping, run_time_stepping},
         {"smooth", all, all, plan_smooth, run_smooth},
+        {"greedy", all, all, plan_greedy, run_greedy, Serves::extensions},
     };
     return table;
 }
@@ -135,22 +139,38 @@ void check_settings(const Method& method) {
     check_settings(method.genetic);
     check_settings(method.time_stepping);
     check_settings(method.dynamics);
+    if (method.greedy.pool) check_count("pool", *method.greedy.pool, 1, INT64_MAX);
 }
 
-const MethodEntry& checked_method(const Method& method, const std::string& criterion, bool latin) {
-    check_settings(method);
+const MethodEntry& checked_method(const Task& task) {
+    check_settings(task.method);
+    const std::string& name = task.method.name;
     std::vector<std::string> able;
+    std::string fault = "take criterion '" + task.criterion.name + "' with latin=" + (task.latin ? "True" : "False");
     for (const auto& entry : entries()) {
-        if (!takes(entry, criterion, latin)) continue;
-        if (entry.name == method.name) return entry;
-        able.push_back(entry.name);
+        if (entry.serves == (task.old != nullptr ? Serves::whole_designs : Serves::extensions)) {
+            if (entry.name == name) fault = task.old != nullptr ? "extend a design" : "work outside extend";
+        } else if (takes(entry, task.criterion.name, task.latin)) {
+            if (entry.name == name) return entry;
+            able.push_back(entry.name);
+        }
     }
-    refuse("method '", method.name, "' does not take criterion '", criterion,
-           "' with latin=", latin ? "True" : "False", "; these do: ", quoted_list(able));
+    refuse("method '", name, "' does not ", fault, "; these do: ", quoted_list(able));
 }
 
 Points starting_design(const Task& task, std::size_t d, Random& random, Watch& watch) {
-    return task.start ? *task.start : random_latin(task.n, d, random, watch);
+    if (task.old == nullptr) return task.start ? *task.start : random_latin(task.n, d, random, watch);
+    Points x(task.n, d);
+    std::copy_n(task.old->data(), task.old->size(), x.data());
+    Pacer pacer(watch);
+    for (std::size_t row = task.fixed(); row < task.n; ++row) {
+        for (std::size_t k = 0; k < d; ++k) {
+            x(row, k) = task.vacancies ? task.vacancies->any_value(k, row - task.fixed(), random) : random.uniform();
+        }
+        pacer.tick(30.0 * static_cast<double>(d));
+    }
+    shuffle_columns(x, random, watch, task.fixed());
+    return x;
 }
 
 std::optional<Outcome> lattice_for(const Task& task, LatticeKind kind, const Run& run) {

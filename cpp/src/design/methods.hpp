@@ -15,8 +15,14 @@ struct Task {
     std::size_t n = 0;
     bool latin = true;
     std::optional<Points> start;
+    /// For an extension: the rows that stay, and for a Latin one where the others may go.
+    const Points* old = nullptr;
+    std::optional<Vacancies> vacancies;
+    Criterion criterion;
     Method method;
     std::string device;
+
+    std::size_t fixed() const { return old != nullptr ? old->rows() : 0; }
 };
 
 /// What a method means to spend at an effort of 1.
@@ -28,6 +34,8 @@ struct Plan {
     double typical_work = 0;
 };
 
+enum class Serves { all, whole_designs, extensions };
+
 struct MethodEntry {
     std::string name;
     /// The criteria that it takes for Latin designs, and for free points.
@@ -36,16 +44,17 @@ struct MethodEntry {
     Plan (*plan)(const Task&, const Objective&);
     /// One restart.
     Outcome (*run)(const Task&, const Run&);
+    Serves serves = Serves::all;
 };
 
 void check_settings(const Method& method);
 
 /// Looks the method up, and checks its settings and that it takes this criterion.
-const MethodEntry& checked_method(const Method& method, const std::string& criterion, bool latin);
+const MethodEntry& checked_method(const Task& task);
 
 std::vector<std::string> method_names();
 
-/// The task's start, or else a random design.
+/// The task's start, or else a random design after any old rows.
 Points starting_design(const Task& task, std::size_t d, Random& random, Watch& watch);
 
 /// A lattice that holds the values of the task's start, if it has one and is Latin.

@@ -9,8 +9,6 @@ namespace strew {
 namespace detail {
 namespace {
 
-// Hours. Work that is estimated at more is refused.
-constexpr double hopeless_search = 2e13;
 // What "auto" and the minimax criterion will spend on a proof, and on a search where none is near.
 constexpr double auto_proof_work = 6e10;
 constexpr double score_proof_work = 1e10;
@@ -36,7 +34,7 @@ Bracket cover_exactly_or_by_bound(const Sites& sites, double rtol, Budget& budge
 void check_exact_method(const std::string& method, const Sites& sites, double norm) {
     if (norm != 2) refuse("method '", method, "' needs norm=2, got ", norm, "; use method 'bound'");
     const auto estimate = method == "cells" ? cells_work : voronoi_work;
-    if (estimate(sites.size(), sites.metric()) <= hopeless_search) return;
+    if (estimate(sites.size(), sites.metric()) <= hopeless_geometry) return;
     refuse("method '", method, "' cannot finish for n=", sites.size(), " and d=", sites.d(),
            "; use method 'bound' or 'auto'");
 }
@@ -60,7 +58,7 @@ Bracket cover(const Sites& sites, const CoveringOptions& options, Watch& watch, 
                    ? cover_by_search(sites, rtol, watch)
                    : cover_exactly_or_by_bound(sites, rtol, budget);
     }
-    if (seconds || expected <= hopeless_search) return cover_by_bound(sites, rtol, budget);
+    if (seconds || expected <= hopeless_geometry) return cover_by_bound(sites, rtol, budget);
     // A loose tolerance or a simple design may still be easy.
     Bracket found = cover_by_search(sites, rtol, watch);
     if (found.upper <= found.hole.depth * sites.metric().folded(1 + rtol)) return found;

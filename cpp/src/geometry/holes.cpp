@@ -4,13 +4,14 @@
 
 namespace strew::detail {
 
-Holes::Holes(const Points& x, const Metric& metric, Watch& watch)
+Holes::Holes(const Points& x, const Metric& metric, Watch& watch, std::size_t present)
     : sites_(x, metric, watch),
       cell_(sites_),
       squares_(x.rows()),
       centers_(x.rows(), x.cols()),
       visits_(x.rows()) {
-    for (std::size_t row = 0; row < x.rows(); ++row) measure(row);
+    for (std::size_t row = present; row < x.rows(); ++row) sites_.remove(row);
+    for (std::size_t row = 0; row < std::min(present, x.rows()); ++row) measure(row);
 }
 
 std::size_t Holes::largest() const {
@@ -56,12 +57,8 @@ bool Holes::move(const Moves& moves, double cap) {
         if (!update(row, cap)) return false;
     }
     for (std::size_t i = 0; i < moves.rows.size(); ++i) {
-        // Only the neighbours of the cell that the old place would have can have grown.
-        cell_.complete_at(&back_.places[i * d], moves.rows[i]);
         pending_.clear();
-        for (std::size_t facet = 2 * d; facet < cell_.facets(); ++facet) {
-            pending_.push_back(cell_.row_behind(facet));
-        }
+        add_heirs(&back_.places[i * d], moves.rows[i]);
         for (const Neighbour& near : probe().within(&moves.places[i * d], 4.001 * widest)) {
             if (is_cut(near.row, &moves.places[i * d])) pending_.push_back(near.row);
         }
@@ -70,6 +67,22 @@ bool Holes::move(const Moves& moves, double cap) {
         }
     }
     return true;
+}
+
+void Holes::add_heirs(const double* place, std::size_t row) {
+    // They are the neighbours of the cell that it would still have.
+    cell_.complete_at(place, row);
+    for (std::size_t facet = 2 * sites_.d(); facet < cell_.facets(); ++facet) {
+        pending_.push_back(cell_.row_behind(facet));
+    }
+}
+
+void Holes::remove(std::size_t row) {
+    sites_.remove(row);
+    squares_[row] = 0;
+    pending_.clear();
+    add_heirs(sites_.x().row(row), row);
+    for (const std::size_t heir : pending_) measure(heir);
 }
 
 void Holes::undo() {

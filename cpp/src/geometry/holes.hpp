@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "geometry/cell.hpp"
+#include "geometry/climber.hpp"
 
 namespace strew::detail {
 
@@ -34,13 +35,18 @@ public:
         double square;
     };
 
-    Holes(const Points& x, const Metric& metric, Watch& watch);
+    /// Rows from `present` on count as removed.
+    Holes(const Points& x, const Metric& metric, Watch& watch, std::size_t present = SIZE_MAX);
 
     const Sites& sites() const { return sites_; }
     Probe& probe() { return cell_.probe(); }
     const std::vector<double>& squares() const { return squares_; }
     const double* center(std::size_t row) const { return centers_.row(row); }
     std::size_t largest() const;
+    Hole largest_hole() const {
+        const std::size_t row = largest();
+        return {squares_[row], {center(row), center(row) + sites_.d()}};
+    }
 
     /// Whether a new point at `place` would lie inside this cell's hole.
     bool is_cut(std::size_t row, const double* place) const;
@@ -48,9 +54,13 @@ public:
     bool move(const Moves& moves, double cap = infinite<double>);
     const std::vector<Change>& changes() const { return changes_; }
     void undo();
+    /// Neither this nor the move that brings the row back can be undone.
+    void remove(std::size_t row);
 
 private:
     double measure(std::size_t row);
+    /// Adds to pending_ the cells that can have grown since a point left `place`.
+    void add_heirs(const double* place, std::size_t row);
     /// False if the cell passes the cap.
     bool update(std::size_t row, double cap);
 

@@ -17,11 +17,7 @@ public:
     LargestCell(const Points& x, const Metric& metric, Watch& watch) : holes_(x, metric, watch) {}
 
     Probe& probe() override { return holes_.probe(); }
-    Hole largest() override {
-        const std::size_t row = holes_.largest();
-        return {holes_.squares()[row],
-                {holes_.center(row), holes_.center(row) + holes_.sites().d()}};
-    }
+    Hole largest() override { return holes_.largest_hole(); }
     void move(const Moves& moves) override { holes_.move(moves); }
 
 private:

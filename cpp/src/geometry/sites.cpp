@@ -27,7 +27,24 @@ void Sites::move(std::size_t row, const double* to) {
     for (std::size_t k = 0; k < d(); ++k) {
         if (x_(row, k) != to[k]) cloud_.move(row, k, x_(row, k) = to[k]);
     }
-    if (cloud_.indexed() && ++moves_ % (2 * size()) == 0) cloud_.rebuild(x_, watch_);
+    ++moves_;
+    if (removed(row)) {
+        removed_[row] = false;
+        cloud_.blocks().show(cloud_.slot_of(row));
+        moves_ += static_cast<std::size_t>(4 * std::sqrt(size()));  // it comes from far, which spoils the index
+    }
+    if (!cloud_.indexed() || moves_ < 2 * size()) return;
+    moves_ = 0;
+    cloud_.rebuild(x_, watch_);
+    for (std::size_t other = 0; other < removed_.size(); ++other) {
+        if (removed_[other]) remove(other);
+    }
+}
+
+void Sites::remove(std::size_t row) {
+    removed_.resize(size());
+    removed_[row] = true;
+    cloud_.blocks().hide(cloud_.slot_of(row));
 }
 
 Probe::Probe(const Sites& sites)

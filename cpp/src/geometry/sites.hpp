@@ -7,6 +7,9 @@
 
 namespace strew::detail {
 
+/// Hours, in the units of Budget. Geometry that is estimated at more is refused.
+inline constexpr double hopeless_geometry = 2e13;
+
 /// A design, indexed for questions about what lies near a place.
 class Sites {
 public:
@@ -21,7 +24,10 @@ public:
     /// Rows in neighbouring slots lie near each other, where there are enough to be indexed.
     std::size_t row_in(std::size_t slot) const { return cloud_.row_in(slot); }
 
+    /// Also brings back a row that was removed.
     void move(std::size_t row, const double* to);
+    void remove(std::size_t row);
+    bool removed(std::size_t row) const { return !removed_.empty() && removed_[row]; }
 
 private:
     friend class Probe;
@@ -32,6 +38,7 @@ private:
     double usual_;  ///< a folded distance that nearly always holds the nearest site
     Cloud<double> cloud_;
     std::size_t moves_ = 0;
+    std::vector<bool> removed_;
 };
 
 struct Neighbour {
@@ -92,5 +99,16 @@ struct Distinct {
 
 /// On a periodic axis, 1 becomes 0. Rows keep their order.
 Distinct distinct_rows(const Points& x, const Metric& metric, Watch& watch);
+
+/// Each row's share of the volume of its cell.
+template <class Index>
+std::vector<double> shared_equally(const std::vector<double>& volumes, const std::vector<Index>& cell_of) {
+    std::vector<double> members(volumes.size());
+    for (const Index cell : cell_of) ++members[cell];
+    std::vector<double> shares;
+    shares.reserve(cell_of.size());
+    for (const Index cell : cell_of) shares.push_back(volumes[cell] / members[cell]);
+    return shares;
+}
 
 }  // namespace strew::detail

@@ -25,18 +25,13 @@ void offer(std::vector<Generator>& best, std::size_t wanted, const Generator& fo
 /// Builds a generator column by column, then improves one column at a time, over and over.
 class Search {
 public:
-    Search(std::uint32_t n, const std::vector<std::uint32_t>& units, std::size_t wanted,
-           bool uniform_pairs, const Run& run)
-        : n_(n),
-          d_(run.objective.d()),
-          units_(units),
-          wanted_(wanted),
-          uniform_pairs_(uniform_pairs),
-          run_(run),
-          merit_(make_merit(n, run.objective.lattice_goal(), run.objective.metric())) {
+    Search(const LatticeSearch& search, const std::vector<std::uint32_t>& units, Budget& budget, Random& random)
+        : n_(search.n), d_(search.metric.d()), units_(units), wanted_(search.wanted),
+          uniform_pairs_(search.kind == LatticeKind::uniform_pairs), budget_(budget), random_(random),
+          merit_(make_merit(n_, search.goal, search.metric)) {
         // Enough left over for several passes through the columns.
         const double affordable =
-            run.budget.work_left() / merit_work(n) / (8 * static_cast<double>(d_));
+            budget.work_left() / merit_work(n_) / (8 * static_cast<double>(d_));
         tries_ = static_cast<std::size_t>(
             std::clamp(affordable, 1.0, static_cast<double>(units.size())));
     }
@@ -52,7 +47,7 @@ public:
             } else {
                 ++failures;
             }
-        } while (!run_.budget.exhausted() && tried_ < enough && (failures < 16 || !best_.empty()));
+        } while (!budget_.exhausted() && tried_ < enough && (failures < 16 || !best_.empty()));
         return best_;
     }
 
@@ -65,7 +60,7 @@ private:
         for (std::size_t k = 1; k < d_; ++k) {
             z_.push_back(0);
             loss_ = HUGE_VAL;
-            const bool hurried = run_.budget.out_of_time();
+            const bool hurried = budget_.out_of_time();
             improve(k, hurried ? 1 : k + 1 == d_ ? tries_ : std::min<std::size_t>(tries_, k));
             if (z_[k] == 0) return false;
             merit_->add(z_[k]);
@@ -74,7 +69,7 @@ private:
     }
 
     void descend() {
-        for (std::size_t k = 0, settled = 1; d_ > 2 && settled < d_ && !run_.budget.exhausted();
+        for (std::size_t k = 0, settled = 1; d_ > 2 && settled < d_ && !budget_.exhausted();
              k = (k + 1) % d_) {
             merit_->clear();
             for (std::size_t l = 0; l < d_; ++l) {
@@ -94,9 +89,9 @@ private:
             if (l != k) inverses_.push_back(inverse_modulo(z_[l], n_));
         }
         // A stride coprime to their number visits the units in a scattered order.
-        std::size_t stride = 1 + run_.random.below(units_.size());
+        std::size_t stride = 1 + random_.below(units_.size());
         while (std::gcd(stride, units_.size()) != 1) ++stride;
-        std::size_t at = run_.random.below(units_.size());
+        std::size_t at = random_.below(units_.size());
         const std::size_t most = std::min(units_.size(), 256 + 4 * count);
         for (std::size_t seen = 0; seen < most && count > 0; ++seen) {
             at = (at + stride) % units_.size();
@@ -113,7 +108,7 @@ private:
                 z_.size() == d_ && (best_.size() < wanted_ || loss < best_.back().loss);
             if ((loss < loss_ || listed || z_[k] == 0) && (pairs_first || admissible(z)))
                 take(k, z, loss, listed);
-            if (z_[k] != 0 && run_.budget.timed() && run_.budget.exhausted()) break;
+            if (z_[k] != 0 && budget_.timed() && budget_.exhausted()) break;
         }
     }
 
@@ -139,7 +134,7 @@ private:
 
     void spend(double work) {
         unspent_ += work;
-        if (unspent_ > 2e4) run_.budget.spend(std::exchange(unspent_, 0));
+        if (unspent_ > 2e4) budget_.spend(std::exchange(unspent_, 0));
     }
 
     std::uint32_t n_;
@@ -147,7 +142,8 @@ private:
     const std::vector<std::uint32_t>& units_;
     std::size_t wanted_;
     bool uniform_pairs_;
-    const Run& run_;
+    Budget& budget_;
+    Random& random_;
     std::unique_ptr<Merit> merit_;
     std::size_t tries_ = 1;
     std::vector<std::uint32_t> z_;
@@ -185,31 +181,28 @@ bool pair_is_uniform(std::uint32_t n, std::uint32_t ratio) {
     return sum / 180 <= share_of_random / (36.0 * n);
 }
 
-std::vector<Generator> search_generators(std::uint32_t n, std::size_t wanted, LatticeKind kind,
-                                         const Run& run) {
-    const bool uniform_pairs = kind == LatticeKind::uniform_pairs;
+std::vector<Generator> search_generators(const LatticeSearch& search, Budget& budget, Random& random) {
     std::vector<std::uint32_t> units;  // z and n - z give mirror images
-    Pacer pacer(run.watch());
-    for (std::uint32_t z = 1; z <= n / 2; ++z) {
-        if (kind == LatticeKind::free || std::gcd(z, n) == 1) units.push_back(z);
+    Pacer pacer(budget.watch());
+    for (std::uint32_t z = 1; z <= search.n / 2; ++z) {
+        if (search.kind == LatticeKind::free || std::gcd(z, search.n) == 1) units.push_back(z);
         pacer.tick(100);
     }
-    if (uniform_pairs && units.size() < run.objective.d()) return {};
+    if (search.kind == LatticeKind::uniform_pairs && units.size() < search.metric.d()) return {};
 
-    const std::uint64_t seed = run.random.bits();
-    const double work = run.budget.work_left();
-    const Budget each = run.budget.divide(searches, run.watch().threads());
+    const std::uint64_t seed = random.bits();
+    const double work = budget.work_left();
+    const Budget each = budget.divide(searches, budget.watch().threads());
     std::vector<std::vector<Generator>> found(searches);
-    parallel_for(searches, work, run.watch(), [&](std::size_t task, std::size_t) {
-        Budget budget = each.restarted();
-        Random random(seed, task);
-        const Run own{run.objective, budget, random, run.restart};
-        found[task] = Search(n, units, wanted, uniform_pairs, own).find();
-        budget.close();
+    parallel_for(searches, work, budget.watch(), [&](std::size_t task, std::size_t) {
+        Budget part = each.restarted();
+        Random own(seed, task);
+        found[task] = Search(search, units, part, own).find();
+        part.close();
     });
     std::vector<Generator> best;
     for (const auto& list : found) {
-        for (const Generator& generator : list) offer(best, wanted, generator);
+        for (const Generator& generator : list) offer(best, search.wanted, generator);
     }
     return best;
 }

@@ -23,9 +23,16 @@ std::uint32_t inverse_modulo(std::uint32_t z, std::uint32_t n);
 /// design. It is not when its points lie on a few lines.
 bool pair_is_uniform(std::uint32_t n, std::uint32_t ratio);
 
-/// The best `wanted` generators found for the objective's lattice goal, the best first.
+struct LatticeSearch {
+    std::uint32_t n;
+    LatticeGoal goal;
+    const Metric& metric;
+    LatticeKind kind;
+    std::size_t wanted;
+};
+
+/// The best generators found, the best first.
 /// There may be none with uniform pairs.
-std::vector<Generator> search_generators(std::uint32_t n, std::size_t wanted, LatticeKind kind,
-                                         const Run& run);
+std::vector<Generator> search_generators(const LatticeSearch& search, Budget& budget, Random& random);
 
 }  // namespace strew::detail

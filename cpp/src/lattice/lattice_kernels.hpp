@@ -17,12 +17,19 @@ struct LatticeColumn {
 };
 
 template <class Real>
+struct Quadratic {
+    Real constant;
+    Real linear;
+    Real square;
+};
+
+template <class Real>
 struct LatticeKernels {
     /// Joins the column's gaps, times `unit`, to the folded distances `rest`.
     void (*join_gaps)(LatticeColumn, Fold, Real unit, const Real* rest, Real* out);
-    /// Multiplies `rest` by 1 + weight B2(gap / n), with B2 the second Bernoulli polynomial.
+    /// Multiplies `rest` by the factor at t = x (1 - x), where x is the gap over n.
     /// Returns the sum of the products, each less its `offset`.
-    Real (*join_factors)(LatticeColumn, Real weight, const Real* rest, const Real* offset,
+    Real (*join_factors)(LatticeColumn, Quadratic<Real> factor, const Real* rest, const Real* offset,
                          Real* out);
 };
 

@@ -60,11 +60,16 @@ private:
     Buffer<Real> joined_;
 };
 
-/// The squared wrap-around discrepancy, up to a factor: the mean over rows of prod (1 + w B2) - 1.
+/// 1 + rough B2(x) - smooth B4(x), with the Bernoulli polynomials written in t = x (1 - x).
+Quadratic<double> bernoulli_factor(double rough, double smooth) {
+    return {1 + rough / 6 + smooth / 30, -rough, -smooth};
+}
+
+/// The mean over rows of the product of a factor, less 1: a squared error of integration.
 class DiscrepancyMerit final : public Merit {
 public:
-    explicit DiscrepancyMerit(std::uint32_t n)
-        : n_(n), shares_(column_of(n, 1).count), rest_(shares_.size()), joined_(shares_.size()) {
+    DiscrepancyMerit(std::uint32_t n, Quadratic<double> factor)
+        : n_(n), factor_(factor), shares_(column_of(n, 1).count), rest_(shares_.size()), joined_(shares_.size()) {
         std::fill_n(shares_.begin(), n / 2, 2.0);
         if (n % 2 == 0) shares_[n / 2 - 1] = 1;
     }
@@ -76,24 +81,24 @@ public:
 
     void add(std::uint32_t z) override {
         join(z, rest_);
-        origin_ *= 1 + weight / 6;
+        origin_ *= factor_.constant;
     }
 
     double loss_with(std::uint32_t z) override {
-        const double sum = join(z, joined_) + origin_ * (1 + weight / 6) - 1;
+        const double sum = join(z, joined_) + origin_ * factor_.constant - 1;
         return std::log(std::max(sum, 1e-300));
     }
 
 private:
-    static constexpr double weight = 0.75;
 
     double join(std::uint32_t z, Buffer<double>& out) {
-        return kernels_.join_factors(column_of(n_, z), weight, rest_.data(), shares_.data(),
+        return kernels_.join_factors(column_of(n_, z), factor_, rest_.data(), shares_.data(),
                                      out.data());
     }
 
     const LatticeKernels<double>& kernels_ = lattice_kernels<double>();
     std::uint32_t n_;
+    Quadratic<double> factor_;
     Buffer<double> shares_;  ///< how many rows each entry stands for
     Buffer<double> rest_;
     Buffer<double> joined_;
@@ -103,7 +108,14 @@ private:
 }  // namespace
 
 std::unique_ptr<Merit> make_merit(std::uint32_t n, const LatticeGoal& goal, const Metric& metric) {
-    if (goal.exponent == 0) return std::make_unique<DiscrepancyMerit>(n);
+    if (goal.smooth_weight > 0) {
+        // Folded, a smooth function's waves fall as 1 / h^2, which is B4. A little of B2 serves the
+        // rougher ones, and keeps the sum above its rounding.
+        const double smooth = goal.smooth_weight * std::pow(2 * std::acos(-1.0), 4) / 24;
+        return std::make_unique<DiscrepancyMerit>(n, bernoulli_factor(smooth / 100, smooth));
+    }
+    // This factor gives the wrap-around discrepancy.
+    if (goal.exponent == 0) return std::make_unique<DiscrepancyMerit>(n, bernoulli_factor(0.75, 0));
     if (metric.fold == Fold::product && metric.d() > 50) {
         return std::make_unique<PowerMerit<double>>(n, goal.exponent, metric);
     }

@@ -6,9 +6,6 @@
 
 namespace strew::detail {
 
-/// The largest value under 1: free points stay in [0, 1).
-inline constexpr double below_one = 1 - 0x1p-53;
-
 /// Brings a value into [0, 1): round a periodic axis, or onto a wall.
 inline double confined(const Metric& metric, std::size_t axis, double value) {
     return std::min(metric.inside(axis, value), below_one);

@@ -25,15 +25,18 @@ Repulsion simulated(std::size_t n, const Dynamics& settings, const Objective& ob
     return law;
 }
 
+double step_work_of(std::size_t n, const Repulsion& law) {
+    return 500 + force_work(n, law) + static_cast<double>(2 * law.metric.fixed * law.metric.d());
+}
+
 /// Returns whether it converged.
 bool simulate(Outcome& outcome, const Dynamics& settings, const std::string& device,
               const Run& run) {
     Points& x = outcome.x;
-    const Repulsion law = simulated(x.rows(), settings, run.objective);
+    Repulsion law = simulated(x.rows(), settings, run.objective);
     const double spacing = law.metric.spacing(x.rows());
-    const double moving = static_cast<double>(x.rows() - run.fixed) / static_cast<double>(x.rows());
-    const double step_work =
-        dynamics_step_work(x.rows(), settings, run.objective) * std::max(moving, 0.07);
+    law.metric.fixed = run.fixed;
+    const double step_work = step_work_of(x.rows(), law);
     if (step_work > run.budget.work_left()) return false;
     loosen(x, run);
     const auto particles = make_particles(x, law, run.fixed, {device, law.p <= 64}, run.watch());
@@ -59,7 +62,7 @@ bool simulate(Outcome& outcome, const Dynamics& settings, const std::string& dev
     motion.step = settings.step.value_or(tuning::dynamics_step(x.cols()));
     motion.damping = settings.damping.value_or(tuning::dynamics_damping(spacing));
     motion.log_mass = status.log_stiffness + std::log(1.5);
-    const bool records = run.objective.work(x.rows()).score < 8 * step_work;
+    const bool records = run.fixed == 0 && run.objective.work(x.rows()).score < 8 * step_work;
     double least = infinite<double>;
     x = particles->positions();
     double last_total = infinite<double>;
@@ -135,7 +138,7 @@ Outcome settle(Points x, const Dynamics& settings, const std::string& device, co
 }
 
 double dynamics_step_work(std::size_t n, const Dynamics& settings, const Objective& objective) {
-    return 500 + force_work(n, simulated(n, settings, objective));
+    return step_work_of(n, simulated(n, settings, objective));
 }
 
 Points rotated(Points x, double degrees) {

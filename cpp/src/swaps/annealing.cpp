@@ -21,10 +21,10 @@ public:
           run_(run),
           logistic_(settings.acceptance == "logistic"),
           trial_work_(run.objective.work(x_.rows()).trial),
-          widest_(static_cast<double>(x_.rows() - 1)),
+          widest_(static_cast<double>(std::max<std::size_t>(x_.rows() - run.fixed, 2) - 1)),
           window_(settings.partner == "any" ? widest_ : std::max(2.0, heat * widest_ / 4)) {
         const double moves = run.budget.work_left() / trial_work_;
-        const auto range = tuning::cooling(moves / static_cast<double>(x_.size()));
+        const auto range = tuning::cooling(moves / static_cast<double>(x_.size() - run.fixed * x_.cols()));
         hot_ = std::min(heat, range.hot);
         cold_ = std::min(hot_ / 3, range.cold);
     }
@@ -32,7 +32,7 @@ public:
     /// Runs the part of the schedule from `begin` on, as a fraction of the whole.
     void run_stage(const Stage& stage, double begin, Budget budget) {
         const auto state = stage.state({x_, run_.watch()});
-        Ranks ranks(x_, run_.watch());
+        Ranks ranks(x_, run_.fixed, run_.watch());
         BestDesign best(x_, state->loss());
         // Few enough that a short run still has a schedule, and that a slow trial still polls.
         const double planned = budget.work_left() / trial_work_;
@@ -95,8 +95,12 @@ private:
             std::size_t rank = random.below(ranks.size(k));
             for (const std::size_t end = std::min(trials, done + tuning::trials_per_hold);
                  done < end; ++done) {
-                const std::size_t other = ranks.partner(k, rank, window, wraps, random);
-                const Swap swap = swap_of(x_, k, ranks.row(k, rank), ranks.row(k, other));
+                const bool lone = run_.vacancies != nullptr &&
+                                  (ranks.size(k) == 1 || (run_.vacancies->choices(k, rank) > 1 && random.below(3) == 0));
+                const std::size_t other = lone ? rank : ranks.partner(k, rank, window, wraps, random);
+                Swap swap = swap_of(x_, k, ranks.row(k, rank), ranks.row(k, other));
+                if (lone) swap.value_b = run_.vacancies->any_value(k, rank, random);
+                if (lone && swap.value_b == swap.value_a) continue;
                 const bool taken = screens ? accepts_screened(state, swap, temperature)
                                            : accepts(state.trial(swap), temperature);
                 if (!taken) continue;

@@ -21,7 +21,7 @@ public:
         : settings_(settings), run_(run) {
         for (std::int64_t i = 0; i < settings.population; ++i) {
             members_.push_back({start, {}});
-            if (i > 0) shuffle_columns(members_.back().x, run.random, run.watch());
+            if (i > 0) shuffle_columns(members_.back().x, run.random, run.watch(), run.fixed);
         }
         rank();
     }
@@ -51,12 +51,12 @@ private:
     }
 
     void mutate(Individual& member) const {
-        const std::size_t n = member.x.rows();
+        const std::size_t n = member.x.rows() - run_.fixed;
         for (std::size_t k = 0; k < member.x.cols(); ++k) {
             if (run_.random.uniform() >= settings_.mutation) continue;
             const std::size_t a = run_.random.below(n);
             const std::size_t b = (a + 1 + run_.random.below(n - 1)) % n;
-            perform(swap_of(member.x, k, a, b), member.x);
+            perform(swap_of(member.x, k, run_.fixed + a, run_.fixed + b), member.x);
             member.score.reset();
         }
     }

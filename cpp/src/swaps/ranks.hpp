@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <vector>
+#include <algorithm>
 
 #include "core/latin.hpp"
 #include "criteria/swap_state.hpp"
@@ -11,8 +12,13 @@ namespace strew::detail {
 /// The row that holds each rank of each column, for finding partners with nearby values.
 class Ranks {
 public:
-    Ranks(const Points& x, Watch& watch) {
-        for (std::size_t k = 0; k < x.cols(); ++k) rows_.push_back(rows_by_value(x, k, watch));
+    /// The first `fixed` rows have no rank.
+    Ranks(const Points& x, std::size_t fixed, Watch& watch) {
+        for (std::size_t k = 0; k < x.cols(); ++k) {
+            auto& rows = rows_.emplace_back(rows_by_value(x, k, watch));
+            const auto is_fixed = [&](std::size_t row) { return row < fixed; };
+            rows.erase(std::remove_if(rows.begin(), rows.end(), is_fixed), rows.end());
+        }
     }
 
     std::size_t size(std::size_t column) const { return rows_[column].size(); }

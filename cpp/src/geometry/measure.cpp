@@ -1,0 +1,90 @@
+#include "geometry/measure.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace strew::detail {
+namespace {
+
+std::uint32_t facet_in(std::uint64_t incidence) { return static_cast<std::uint32_t>(incidence >> 32); }
+std::uint32_t vertex_in(std::uint64_t incidence) { return static_cast<std::uint32_t>(incidence); }
+
+template <class Visit>
+void each_facet(std::vector<std::uint64_t>& incidences, Visit visit) {
+    std::sort(incidences.begin(), incidences.end());
+    const std::uint64_t* end = incidences.data() + incidences.size();
+    for (const std::uint64_t* begin = incidences.data(); begin != end;) {
+        const std::uint64_t* next = begin;
+        while (next != end && facet_in(*next) == facet_in(*begin)) ++next;
+        visit(begin, next);
+        begin = next;
+    }
+}
+
+}  // namespace
+
+void Measure::take(const Polytope& shape, std::size_t facets, Pacer& pacer) {
+    std::fill(moment_.begin(), moment_.end(), 0.0);
+    cones_.assign(facets, 0);
+    volume_ = 0;
+    levels_[0].clear();
+    for (std::size_t v = 0; v < shape.slots(); ++v) {
+        for (std::size_t side = 0; side < d_ && shape.in_use(v); ++side) {
+            levels_[0].push_back(std::uint64_t{shape.facet(v, side)} << 32 | v);
+        }
+    }
+    each_facet(levels_[0], [&](const std::uint64_t* begin, const std::uint64_t* end) {
+        volume_ += cones_[facet_in(*begin)] = split(shape, 0, begin, end, 1);
+        pacer.tick(std::ldexp(static_cast<double>(end - begin), static_cast<int>(d_) + 3));
+    });
+    for (double& each : moment_) each /= static_cast<double>(d_ + 1);
+}
+
+/// Returns the factor by which this vertex multiplies the determinant.
+double Measure::eliminate(const double* vertex, std::size_t depth) {
+    double* row = &reduced_[depth * d_];
+    std::copy_n(vertex, d_, row);
+    for (std::size_t earlier = 0; earlier < depth; ++earlier) {
+        const double factor = row[pivots_[earlier]];
+        for (std::size_t k = 0; k < d_; ++k) row[k] -= factor * reduced_[earlier * d_ + k];
+    }
+    std::size_t pivot = 0;
+    for (std::size_t k = 1; k < d_; ++k) pivot = std::abs(row[k]) > std::abs(row[pivot]) ? k : pivot;
+    const double lead = row[pivot];
+    pivots_[depth] = pivot;
+    for (std::size_t k = 0; k < d_ && depth + 1 < d_ && lead != 0; ++k) row[k] /= lead;
+    return std::abs(lead);
+}
+
+/// The volume between a face and the apexes so far, which span a simplex of this `size`.
+double Measure::split(const Polytope& shape, std::size_t depth, const std::uint64_t* begin,
+                      const std::uint64_t* end, double size) {
+    const std::uint32_t apex = vertex_in(*begin);
+    apexes_[depth] = shape.vertex(apex);
+    size *= eliminate(apexes_[depth], depth) / static_cast<double>(depth + 1);
+    if (size == 0) return 0;
+    if (depth + 1 == d_) {
+        for (const double* vertex : apexes_) {
+            for (std::size_t k = 0; k < d_; ++k) moment_[k] += size * vertex[k];
+        }
+        return size;
+    }
+    if (depth + 2 == d_) return split(shape, depth + 1, end - 1, end, size);  // an edge
+    Incidences& away = levels_[depth + 1];
+    away.clear();
+    for (const std::uint64_t* at = begin + 1; at != end; ++at) {
+        for (std::size_t side = 0; side < d_; ++side) {
+            const std::uint32_t facet = shape.facet(vertex_in(*at), side);
+            bool touches = false;
+            for (std::size_t own = 0; own < d_; ++own) touches |= shape.facet(apex, own) == facet;
+            if (!touches) away.push_back(std::uint64_t{facet} << 32 | vertex_in(*at));
+        }
+    }
+    double volume = 0;
+    each_facet(away, [&](const std::uint64_t* first, const std::uint64_t* last) {
+        volume += split(shape, depth + 1, first, last, size);
+    });
+    return volume;
+}
+
+}  // namespace strew::detail
