@@ -140,7 +140,7 @@ def test_adaptive_weights_follow_the_paper(n, d):
 @pytest.mark.parametrize(("n", "d"), [(20, 5), (15, 12), (3, 60)])
 def test_adaptive_weights_end_in_many_dimensions(n, d, periodic):
     found = strew.adaptive_weights(np.random.default_rng(5).random((n, d)), periodic=periodic)
-    assert 0 < len(found.candidates) <= n
+    assert 0 < len(found.candidates) <= 2 * n + 4
     assert found.weights.sum() + found.candidate_weights.sum() == pytest.approx(1)
 
 

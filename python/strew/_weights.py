@@ -115,7 +115,7 @@ def adaptive_weights(
     """Group close points and fill large holes, as in Vořechovský et al. (2017), section 5.
 
     The gain comes from running the model at the candidates too, and weighting all the results.
-    There are at most as many candidates as points.
+    There are at most 2n + 4 candidates; from four dimensions on, that limit usually ends it.
     """
     x = _arguments.points(x)
     axes = _arguments.periodic_axes(periodic, x.shape[1])

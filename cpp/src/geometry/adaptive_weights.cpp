@@ -24,24 +24,25 @@ double exact_step_work(std::size_t n, const Metric& metric) {
 }
 double search_step_work(std::size_t n, const Metric& metric) { return 5e5 + 500 * probe_work(n, metric); }
 
-/// The points, and after them as many rows again for dummies.
+/// Rows for the points and the most dummies that they may get.
+std::size_t capacity(std::size_t n) { return 3 * n + 4; }
+
 Points with_spare_rows(const Points& x) {
-    Points all(2 * x.rows(), x.cols());
-    std::copy_n(x.data(), x.size(), all.data());
-    std::copy_n(x.data(), x.size(), all.row(x.rows()));
+    Points all(capacity(x.rows()), x.cols());
+    for (std::size_t at = 0; at < all.size(); ++at) all.data()[at] = x.data()[at % x.size()];
     return all;
 }
 
 class Refinement {
 public:
     Refinement(const Distinct& start, const Metric& metric, Watch& watch)
-        : metric_(metric), n_(start.x.rows()), points_(n_), members_(2 * n_), joined_to_(2 * n_) {
+        : metric_(metric), n_(start.x.rows()), points_(n_), members_(capacity(n_)), joined_to_(capacity(n_)) {
         const double exact = exact_step_work(n_, metric);
         if (exact * static_cast<double>(n_) < 2e10 || exact < search_step_work(n_, metric)) {
             holes_.emplace(with_spare_rows(start.x), metric, watch, n_);
         } else {
             probe_.emplace(sites_.emplace(with_spare_rows(start.x), metric, watch));
-            for (std::size_t row = n_; row < 2 * n_; ++row) sites_->remove(row);
+            for (std::size_t row = n_; row < capacity(n_); ++row) sites_->remove(row);
         }
         for (const std::size_t row : start.row_of) ++members_[row];
         std::iota(joined_to_.begin(), joined_to_.end(), 0U);
@@ -50,7 +51,7 @@ public:
     }
 
     /// False at the end. From four dimensions on, even a good design may never meet the paper's
-    /// condition, so it also ends when it has doubled the points.
+    /// condition, so it also ends when it has run out of rows.
     bool step() {
         const double length = metric_.spacing(points_);
         const auto closest = std::min_element(nearest_.begin(), nearest_.end());
@@ -59,7 +60,7 @@ public:
         const double diameter = 2 * std::sqrt(hole.depth);
         probe().pacer().tick(4.0 * static_cast<double>(n_));
         if (std::abs(smallest - length) > std::abs(diameter - ideal_diameter * length) ||
-            nearest_.size() == 2 * n_) {
+            nearest_.size() == capacity(n_)) {
             if (smallest >= grouping_distance * length) return false;
             group(static_cast<std::size_t>(closest - nearest_.begin()), closest->row);
         } else {
@@ -158,7 +159,7 @@ AdaptiveWeights adaptive_weights(const Points& x, const Periodic& periodic, cons
     const Metric metric{periodic.axes(x.cols())};
     const auto n = static_cast<double>(x.rows());
     const double step = std::min(exact_step_work(x.rows(), metric), search_step_work(x.rows(), metric));
-    if (n * (step + 2 * n) > hopeless_geometry || 2 * x.size() > max_values) {
+    if (n * (step + 2 * n) > hopeless_geometry || capacity(x.rows()) * x.cols() > max_values) {
         refuse("adaptive weights are out of reach for n=", x.rows(), " and d=", x.cols(), "; use voronoi_weights");
     }
     Watch watch(execution);

@@ -67,7 +67,8 @@ bool Cell::cut_by(std::size_t row, const double* towards) {
         const double direct = other[k] - site_[k];
         const double beyond = towards == nullptr ? direct : direct - towards[k];
         const double period = metric.periodic[k] ? 1 : 0;
-        step[k] = direct - (beyond > 0.5 ? period : 0) + (beyond < -0.5 ? period : 0);
+        // Shifting first is exact for points that nearly meet across a periodic end.
+        step[k] = (other[k] - (beyond > 0.5 ? period : 0)) - (site_[k] - (beyond < -0.5 ? period : 0));
     }
     const bool cuts = shape_.cut(step, static_cast<std::uint32_t>(rows_.size()));
     probe_.pacer().tick(shape_.work());

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <bitset>
 
 namespace strew::detail {
 namespace {
@@ -53,23 +54,43 @@ double Measure::eliminate(const double* vertex, std::size_t depth) {
     const double lead = row[pivot];
     pivots_[depth] = pivot;
     for (std::size_t k = 0; k < d_ && depth + 1 < d_ && lead != 0; ++k) row[k] /= lead;
-    return std::abs(lead);
+    bool odd = false;
+    for (std::size_t earlier = 0; earlier < depth; ++earlier) odd ^= pivots_[earlier] > pivot;
+    return odd ? -lead : lead;
+}
+
+/// Completes a simplex with a vertex that lies on the d - 1 facets chosen so far.
+double Measure::last_simplex(const Polytope& shape, std::size_t v, double size) {
+    apexes_.back() = shape.vertex(v);
+    size *= eliminate(shape.vertex(v), d_ - 1) * shape.handedness(v) / static_cast<double>(d_);
+    // Its sign also follows the order in which the vertex's facets were chosen.
+    std::bitset<32> chosen;
+    for (std::size_t side = 0; side < d_; ++side) {
+        std::size_t depth = 0;
+        while (depth + 1 < d_ && facets_[depth] != shape.facet(v, side)) ++depth;
+        if ((chosen >> depth).count() % 2 == 1) size = -size;
+        chosen.set(depth);
+    }
+    for (const double* vertex : apexes_) {
+        for (std::size_t k = 0; k < d_; ++k) moment_[k] += size * vertex[k];
+    }
+    return size;
 }
 
 /// The volume between a face and the apexes so far, which span a simplex of this `size`.
 double Measure::split(const Polytope& shape, std::size_t depth, const std::uint64_t* begin,
                       const std::uint64_t* end, double size) {
     const std::uint32_t apex = vertex_in(*begin);
+    if (d_ == 1) return last_simplex(shape, apex, size);
+    facets_[depth] = facet_in(*begin);
     apexes_[depth] = shape.vertex(apex);
     size *= eliminate(apexes_[depth], depth) / static_cast<double>(depth + 1);
-    if (size == 0) return 0;
-    if (depth + 1 == d_) {
-        for (const double* vertex : apexes_) {
-            for (std::size_t k = 0; k < d_; ++k) moment_[k] += size * vertex[k];
-        }
-        return size;
+    double volume = 0;
+    if (size == 0) return volume;
+    if (depth + 2 == d_) {  // an edge
+        while (++begin != end) volume += last_simplex(shape, vertex_in(*begin), size);
+        return volume;
     }
-    if (depth + 2 == d_) return split(shape, depth + 1, end - 1, end, size);  // an edge
     Incidences& away = levels_[depth + 1];
     away.clear();
     for (const std::uint64_t* at = begin + 1; at != end; ++at) {
@@ -80,7 +101,6 @@ double Measure::split(const Polytope& shape, std::size_t depth, const std::uint6
             if (!touches) away.push_back(std::uint64_t{facet} << 32 | vertex_in(*at));
         }
     }
-    double volume = 0;
     each_facet(away, [&](const std::uint64_t* first, const std::uint64_t* last) {
         volume += split(shape, depth + 1, first, last, size);
     });

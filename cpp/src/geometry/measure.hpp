@@ -10,9 +10,10 @@ namespace strew::detail {
 
 /// The volume and centroid of a polytope, summed over simplices. Each face is split into cones from
 /// one of its vertices over its own faces, and the whole into cones from the origin over its facets.
+/// Simplices are signed, so the sum holds even where rounding has folded nearly parallel facets.
 class Measure {
 public:
-    explicit Measure(std::size_t d) : d_(d), levels_(d), apexes_(d), reduced_(d * d), pivots_(d), moment_(d) {}
+    explicit Measure(std::size_t d) : d_(d), levels_(d), facets_(d), apexes_(d), reduced_(d * d), pivots_(d), moment_(d) {}
 
     /// `facets` is more than any facet's number.
     void take(const Polytope& shape, std::size_t facets, Pacer& pacer);
@@ -28,10 +29,12 @@ private:
 
     double split(const Polytope& shape, std::size_t depth, const std::uint64_t* begin,
                  const std::uint64_t* end, double size);
+    double last_simplex(const Polytope& shape, std::size_t v, double size);
     double eliminate(const double* vertex, std::size_t depth);
 
     std::size_t d_;
     std::vector<Incidences> levels_;
+    std::vector<std::uint32_t> facets_;  ///< those that the present face lies on
     std::vector<const double*> apexes_;
     std::vector<double> reduced_;  ///< the apexes so far, after Gaussian elimination
     std::vector<std::size_t> pivots_;

@@ -18,6 +18,7 @@ void Polytope::make_room(std::size_t slots) {
     squares_.resize(slots);
     heights_.resize(slots);
     marks_.resize(slots);
+    left_handed_.resize(slots);
     outside_.resize(slots);
 }
 
@@ -27,10 +28,12 @@ void Polytope::reset(const double* low, const double* high) {
     unused_.clear();
     for (std::uint32_t v = 0; v < slots_; ++v) {
         double square = 0;
+        left_handed_[v] = 0;
         for (std::uint32_t k = 0; k < d_; ++k) {
             const std::uint32_t upper = (v >> k) & 1U;
             const double value = coordinates_[v * d_ + k] = upper != 0 ? high[k] : low[k];
             square += value * value;
+            left_handed_[v] ^= static_cast<std::uint8_t>(1 - upper);
             corners_[v * d_ + k] = {2 * k + upper, v ^ (1U << k), k};
         }
         squares_[v] = square;
@@ -125,6 +128,7 @@ void Polytope::add_crossing(std::uint32_t outside, std::uint32_t side, std::uint
     }
     squares_[v] = square;
     heights_[v] = 0;
+    left_handed_[v] = left_handed_[outside];
     marks_[v] = 0;
     corners_[v * d + side] = {facet, edge.across, edge.back};
     corners_[edge.across * d + edge.back].across = v;

@@ -37,6 +37,8 @@ public:
         return corners_[v * d_ + side].across;
     }
 
+    /// 1 if the normals of its facets, in the order of its sides, are right-handed; or else -1.
+    int handedness(std::size_t v) const { return left_handed_[v] != 0 ? -1 : 1; }
     /// A flag for the user, clear on every new vertex.
     bool marked(std::size_t v) const { return marks_[v] != 0; }
     void mark(std::size_t v) { marks_[v] = 1; }
@@ -72,6 +74,7 @@ private:
     std::vector<double> heights_;  ///< above the plane of the cut
     std::vector<Corner> corners_;
     std::vector<std::uint8_t> marks_;
+    std::vector<std::uint8_t> left_handed_;
     std::vector<std::uint32_t> outside_;
     std::vector<std::uint32_t> unused_;
     std::vector<Crossing> crossings_;

@@ -80,7 +80,7 @@ Voronoi of_sites(const Sites& sites) {
                 const double* site = sites.x().row(row);
                 cell.complete(row);
                 measure.take(cell.shape(), cell.facets(), cell.probe().pacer());
-                cells.volumes[row] = measure.volume();
+                cells.volumes[row] = std::max(measure.volume(), 0.0);
                 for (std::size_t k = 0; k < d; ++k) {
                     cells.centroids(row, k) = sites.metric().inside(k, site[k] + measure.centroid(k));
                 }

@@ -29,7 +29,7 @@ std::vector<double> exact_volumes(const Sites& sites) {
             for (std::size_t slot = begin; slot < end; ++slot) {
                 cell.complete(sites.row_in(slot));
                 measure.take(cell.shape(), cell.facets(), cell.probe().pacer());
-                volumes[sites.row_in(slot)] = measure.volume();
+                volumes[sites.row_in(slot)] = std::max(measure.volume(), 0.0);
             }
         });
     return volumes;
