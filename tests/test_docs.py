@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import scipy.stats
 import strew
 
 ROOT = Path(__file__).parent.parent
@@ -17,7 +18,7 @@ PAGES = [
 
 @pytest.mark.parametrize("name", [n for n in strew.__all__ if ">>>" in getattr(strew, n).__doc__])
 def test_docstring(name):
-    names = {"strew": strew, "np": np}
+    names = {"strew": strew, "np": np, "scipy": scipy}
     test = doctest.DocTestParser().get_doctest(getattr(strew, name).__doc__, names, name, None, 0)
     assert doctest.DocTestRunner().run(test).failed == 0
 

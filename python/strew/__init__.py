@@ -18,6 +18,13 @@ from ._criteria import (
 from ._weights import AdaptiveWeights, Voronoi, adaptive_weights, moments, voronoi, voronoi_weights
 from ._strata import extension_sizes, grade
 from ._methods import Greedy
+from ._distributions import gumbel, lognormal, loguniform, normal, weibull
+from ._variables import Categorical, Conditional, Integer
+from ._dependence import iman_conover
+from ._space import Space
+from ._estimate import Estimate, integrate
+from ._failure import FailureEstimate, failure_probability
+from ._runs import ModelError
 from ._design import extend, fold
 from ._design import Result, design, latinize, optimize
 from ._execution import default_threads, simd_level
@@ -27,6 +34,28 @@ from ._methods import Annealing, Columnwise, Dynamics, Genetic, Method, TimeStep
 __version__: str = _core.version
 
 __all__ = [
+    "ModelError",
+
+    "FailureEstimate",
+    "failure_probability",
+
+    "Estimate",
+    "integrate",
+
+    "Space",
+
+    "iman_conover",
+
+    "Categorical",
+    "Conditional",
+    "Integer",
+
+    "gumbel",
+    "lognormal",
+    "loguniform",
+    "normal",
+    "weibull",
+
     "extend",
     "fold",
 

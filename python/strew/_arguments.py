@@ -58,6 +58,13 @@ def text(name: str, value: Any) -> str:
     return value.encode(errors="replace").decode()
 
 
+def choice(name: str, value: Any, choices: Sequence[str]) -> str:
+    if text(name, value) not in choices:
+        listed = ", ".join(map(repr, choices))
+        raise ValueError(f"{name} must be one of {listed}, got {shown(value)}")
+    return str(value)
+
+
 def optional(check: Callable[[str, Any], T], name: str, value: Any) -> T | None:
     return None if value is None else check(name, value)
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from . import _arguments, _core
 from ._arguments import Array, Periodic, Seed, flag, integer, optional, real
 from ._criteria import Criterion
-from ._execution import MapLike, Workers, checked_workers, mapper
+from ._execution import MapLike, Workers, checked_workers, finishing
 from ._methods import Method
 from ._progress import Progress, reporter
 from ._settings import for_core
@@ -265,20 +265,14 @@ def _run_elsewhere(
     if call["threads"] is None and not callable(workers):
         call = call | {"threads": max(1, _core.default_threads() // tasks)}
     edges = [task * restarts // tasks for task in range(tasks + 1)]
-    outcomes = []
-    with mapper(workers, tasks) as each:
-        for outcome in each(functools.partial(_run_span, call), list(itertools.pairwise(edges))):
-            if not isinstance(outcome, tuple):
-                raise TypeError(
-                    "workers must return results, as map does (for Dask, use "
-                    f"client.get_executor().map), got {_arguments.shown(outcome)}"
-                )
-            outcomes.append(outcome)
+    outcomes = {}
+    pool = workers if callable(workers) else tasks
+    with finishing(pool, functools.partial(_run_span, call)) as each:
+        for index, outcome in each(list(itertools.pairwise(edges))):
+            outcomes[index] = outcome
             if report:
                 report(len(outcomes) / tasks)
-    if len(outcomes) != tasks:
-        raise ValueError(f"workers must return {tasks} results, got {len(outcomes)}")
-    return outcomes
+    return [outcomes[index] for index in range(tasks)]
 
 
 def _run_span(call: dict[str, Any], span: tuple[int, int]) -> tuple[Any, ...]:

@@ -1,0 +1,101 @@
+"""The most likely failures: the points of g ≤ 0 nearest the origin of the standard normal space."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ._arguments import Array
+
+_MOST_POINTS = 6
+# Beyond this, the normal distribution function rounds to 1.
+_FURTHEST = 8.0
+_STEP = 0.02
+
+
+class _OutOfRunsError(Exception):
+    pass
+
+
+class Search:
+    """`g` takes rows of standard normal values. It is called for at most `budget` of them."""
+
+    def __init__(self, g: Callable[[Array], Array], d: int, budget: int) -> None:
+        self._model = g
+        self._d = d
+        self._left = budget
+        self.points: list[Array] = []
+        #: Whether failures were seen that no design point accounts for.
+        self.incomplete = False
+
+    def run(self, pilot: Array) -> None:
+        """Descends from the origin, and then from each pilot failure that is still unexplained."""
+        origin = np.zeros(self._d)
+        try:
+            at_origin = self._g(origin[None])[0]
+            if at_origin <= 0:
+                return
+            self._keep(self._descend(origin, at_origin))
+            pilot = pilot[: self._left]
+            values = self._g(pilot)
+            fruitless = 0
+            for row in np.argsort(np.where(values <= 0, -1 / (1 + np.linalg.norm(pilot, axis=1)), values)):
+                if fruitless >= 2 or (values[row] > 0 and self.points):
+                    return
+                if not self._explains(pilot[row]):
+                    self.incomplete = values[row] <= 0
+                    if len(self.points) == _MOST_POINTS:
+                        return
+                    found = self._descend(pilot[row], values[row])
+                    fruitless += not self._keep(found)
+                    self.incomplete = self.incomplete and found is None
+        except _OutOfRunsError:
+            pass
+
+    def _g(self, z: Array) -> Array:
+        if not 0 < len(z) <= self._left:
+            raise _OutOfRunsError
+        self._left -= len(z)
+        return self._model(z)
+
+    def _explains(self, z: Array) -> bool:
+        """Whether it lies beyond a design point's tangent plane, or nearly."""
+        return any(z @ point > 0.7 * (point @ point) for point in self.points)
+
+    def _keep(self, point: Array | None) -> bool:
+        if point is None or any(np.linalg.norm(point - known) < 1 for known in self.points):
+            return False
+        self.points.append(point)
+        return True
+
+    def _descend(self, z: Array, value: float) -> Array | None:
+        """Hasofer, Lind, Rackwitz and Fiessler's iteration, with a line search on a merit function."""
+        for _ in range(15):
+            slope = self._slope(z, value)
+            size = np.linalg.norm(slope)
+            if not 0 < size < np.inf:
+                return None
+            step = (z @ slope - value) / size * (slope / size) - z
+            length = np.linalg.norm(step)
+            if length < 0.1:
+                return np.asarray(z + step)
+            step *= min(1, 4 / length)
+            price = 2 * max(np.linalg.norm(z), np.linalg.norm(z + step)) / size
+            for share in (1, 0.5, 0.2):
+                there = (z + share * step).clip(-_FURTHEST, _FURTHEST)
+                found = self._g(there[None])[0]
+                if there @ there / 2 + price * abs(found) < z @ z / 2 + price * abs(value):
+                    break
+            else:
+                # It is stuck on a kink or a step. Near the surface, that will do for a centre.
+                return z if abs(value) < 0.5 * size else None
+            z, value = there, found
+        return z if abs(value) < 0.5 * size else None
+
+    def _slope(self, z: Array, value: float) -> Array:
+        slope = (self._g(z + _STEP * np.eye(self._d)) - value) / _STEP
+        # A discrete variable is level over so short a step.
+        if level := np.flatnonzero(slope == 0).tolist():
+            steps = np.eye(self._d)[level]
+            ahead, behind = np.split(self._g(np.vstack([z + steps, z - steps])), 2)
+            slope[level] = (ahead - behind) / 2
+        return np.asarray(slope)

@@ -1,0 +1,66 @@
+"""Independent random copies of a design, in each of which every point is uniform on the cube."""
+
+import functools
+import warnings
+from typing import Any
+
+import numpy as np
+
+from . import _arguments, _core
+from ._arguments import Array
+from ._criteria import Criterion
+from ._design import design, fold
+from ._settings import for_core
+from ._variables import EDGE
+
+_KINDS = ("auto", "sobol", "random", "latin")
+
+
+@functools.lru_cache(maxsize=64)
+def _generator(n: int, d: int) -> tuple[int, ...]:
+    # The more axes there are, the less each matters, and the less do their interactions.
+    return tuple(_core.integration_generator(n, d, 0.1 / d))
+
+
+class Replicates:
+    def __init__(self, kind: str | Criterion, d: int) -> None:
+        if isinstance(kind, str):
+            _arguments.choice("design", kind, (*_KINDS, *_core.criterion_names()))
+        self._settings = for_core("design", kind, Criterion)
+        self._kind = kind
+        self._d = d
+        self._optimised: dict[int, Array] = {}
+
+    @property
+    def name(self) -> Any:
+        return self._settings["name"]
+
+    def draw(self, n: int, generator: np.random.Generator) -> Array:
+        return self._draw(n, generator).clip(EDGE, 1 - EDGE)
+
+    def _draw(self, n: int, generator: np.random.Generator) -> Array:
+        d = self._d
+        if self._kind == "random":
+            return generator.random((n, d))
+        if self._kind == "latin":
+            return design(n, d, method="random", jitter=True, rng=generator, progress=False)
+        if self._kind == "sobol":
+            from scipy.stats import qmc
+
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "The balance properties")
+                return np.asarray(qmc.Sobol(d, bits=53, seed=generator).random(n))
+        if self._kind == "auto":
+            _core.check_size(n, d)
+            x = np.arange(n)[:, None] * np.array(_generator(n, d)) % n / n
+        else:
+            if n not in self._optimised:
+                self._optimised[n] = design(n, d, criterion=self._kind, rng=generator, progress=False)
+            x = self._optimised[n]
+        # Cell centres are biased and would agree falsely, so the shift is continuous.
+        return fold((x[:, generator.permutation(d)] + generator.random(d)) % 1)
+
+
+def split(n: int, parts: int) -> list[int]:
+    """As evenly as can be."""
+    return [n // parts + (part < n % parts) for part in range(parts)]

@@ -1,0 +1,207 @@
+"""Running the user's model: in batches, on workers, and never twice for one input."""
+
+import contextlib
+import functools
+import math
+import traceback
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from . import _arguments
+from ._arguments import Array, Seed, shown
+from ._checkpoint import Checkpoint, key_of
+from ._execution import Workers, checked_workers, finishing
+from ._progress import Progress, reporter
+from ._space import Space
+
+
+class ModelError(RuntimeError):
+    """The model raised, or returned what is not a finite number.
+
+    `inputs` holds the rows that it was given: an array, or a table if there is a `Space`.
+    """
+
+    def __init__(self, message: str, inputs: Any = None) -> None:
+        super().__init__(message)
+        self.inputs = inputs
+
+
+@dataclass
+class _Failure:
+    what: str
+    trace: str = ""
+    cause: BaseException | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Failure, (self.what, self.trace)  # an exception may not survive pickling
+
+
+def _row(inputs: Any, index: int) -> Any:
+    if isinstance(inputs, dict):
+        return {name: column[index : index + 1].tolist()[0] for name, column in inputs.items()}
+    return inputs[index]
+
+
+def _call(model: Callable[[Any], Any], vectorized: bool, task: tuple[int, Any]) -> Array | _Failure:
+    """Runs where the worker is."""
+    count, inputs = task
+    try:
+        answer = model(inputs if vectorized else _row(inputs, 0))
+    except Exception as error:
+        return _Failure(f"raised {type(error).__name__}: {error}", traceback.format_exc(), error)
+    try:
+        if np.iscomplexobj(answer) or np.asarray(answer).dtype.kind in "US":
+            raise TypeError
+        y = np.ma.filled(np.ma.asarray(answer, dtype=float), np.nan)
+    except (TypeError, ValueError):
+        return _Failure(f"must return real numbers, but returned {shown(answer)}")
+    if not vectorized or (y.ndim == 0 and count == 1):
+        y = y[None]
+    elif isinstance(answer, tuple) and y.ndim == 2:  # one array for each output
+        y = y.T
+    if y.shape[:1] != (count,) or y.size == 0:
+        hint = "; for one row at a time, pass vectorized=False" * vectorized
+        return _Failure(f"must return a result for each of {count} rows{hint}; it returned shape {y.shape}")
+    return np.array(y)
+
+
+class Runs:
+    """Evaluates the model at points of the unit cube."""
+
+    def __init__(
+        self,
+        space: Space | None,
+        budget: int,
+        batch_size: int | None,
+        checkpoint: Checkpoint | None,
+        each: Callable[[list[Any]], Iterator[tuple[int, Any]]],
+        parts: int,
+        report: Callable[[float], object] | None,
+    ) -> None:
+        self._space = space
+        self._budget = budget
+        self._batch_size = batch_size
+        self._checkpoint = checkpoint
+        self._each = each
+        self._parts = parts
+        self._report = report
+        self._known = checkpoint.results() if checkpoint else {}
+        self._shape = next((y.shape for y in self._known.values()), None)
+        self._done = len(self._known)
+        #: The runs asked for so far, those read from the checkpoint included.
+        self.count = 0
+
+    def plan(self, make: Callable[[], dict[str, Any]]) -> dict[str, Any]:
+        return self._checkpoint.plan(make) if self._checkpoint else make()
+
+    def __call__(self, u: Array) -> Array:
+        stored = {}
+        if self._known:
+            stored = {i: self._known[k] for i, k in enumerate(map(key_of, u)) if k in self._known}
+        missing = np.setdiff1d(np.arange(len(u)), list(stored))
+        size = self._batch_size or max(1, math.ceil(len(missing) / self._parts))
+        batches = [missing[at : at + size] for at in range(0, len(missing), size)]
+        inputs = self._space.transform(u) if self._space else u
+        results: dict[int, Array] = {}
+        tasks = [(len(rows), self._select(inputs, rows)) for rows in batches]
+        error = None
+        # After a failure the list is emptied, so nothing more starts; what is running is kept.
+        for index, answer in self._each(tasks):
+            rows = batches[index]
+            try:
+                results[index] = self._accepted(u[rows], self._select(inputs, rows), answer)
+            except ModelError as failure:
+                error = error or failure
+                tasks.clear()
+            self._done += len(rows)
+            if self._report:
+                self._report(min(self._done / self._budget, 1))
+        if error:
+            raise error
+        self.count += len(u)
+        y = np.empty((len(u), *(self._shape or ())))
+        for row, value in stored.items():
+            y[row] = value
+        for index, rows in enumerate(batches):
+            y[rows] = results[index]
+        return y
+
+    @staticmethod
+    def _select(inputs: Any, rows: Any) -> Any:
+        return {k: v[rows] for k, v in inputs.items()} if isinstance(inputs, dict) else inputs[rows]
+
+    def _accepted(self, u: Array, inputs: Any, answer: Array | _Failure) -> Array:
+        if not isinstance(answer, _Failure):
+            self._shape = answer.shape[1:] if self._shape is None else self._shape
+            if answer.shape[1:] != self._shape:
+                answer = _Failure(f"returned results of shape {answer.shape[1:]} after {self._shape}")
+        if isinstance(answer, _Failure):
+            where = self._described(inputs, len(u))
+            trace = f"\n\n{answer.trace}" if answer.trace and not answer.cause else ""
+            raise ModelError(f"the model {answer.what}, for {where}{trace}", inputs) from answer.cause
+        good = np.isfinite(answer.reshape(len(u), -1)).all(axis=1)
+        if self._checkpoint:
+            self._checkpoint.store(u[good], answer[good])
+        if not good.all():
+            bad = self._select(inputs, ~good)
+            where = self._described(bad, np.count_nonzero(~good))
+            raise ModelError(f"the model returned {answer[~good][0].tolist()} for {where}", bad)
+        return answer
+
+    @staticmethod
+    def _described(inputs: Any, count: Any) -> str:
+        first = _row(inputs, 0)
+        text = f"the input {first if isinstance(first, dict) else first.tolist()}"
+        return text if count == 1 else f"{text} and {count - 1} more (see this error's `inputs`)"
+
+
+def _fingerprint(space: Space | None, d: int) -> Any:
+    """What a space does to a few fixed points, which tells it from another."""
+    if space is None:
+        return d
+    u = (np.arange(1, 65)[:, None] * np.sqrt(np.arange(d) + 0.37)) % 1
+    table = space.transform(u[:16])
+    plain = (float, int, str)
+    columns = [
+        [name, [v if isinstance(v, plain) else type(v).__name__ for v in column.tolist()]]
+        for name, column in table.items()
+    ]
+    return [columns, space._feasible(u).tolist()]
+
+
+@contextlib.contextmanager
+def running(
+    model: Callable[[Any], Any],
+    space: Space | None,
+    d: int,
+    job: dict[str, Any],
+    *,
+    vectorized: bool,
+    rng: Seed,
+    workers: Workers,
+    batch_size: int | None,
+    checkpoint: Any,
+    progress: Progress,
+) -> Iterator[tuple[Runs, np.random.Generator]]:
+    """Checks the options that all estimates share. `job` holds the budget `n` and what else
+    a checkpoint must match."""
+    vectorized = _arguments.flag("vectorized", vectorized)
+    workers = checked_workers(workers)
+    if batch_size is not None and _arguments.integer("batch_size", batch_size) < 1:
+        raise ValueError(f"batch_size must be at least 1, got {batch_size}")
+    if not vectorized or (batch_size is None and checkpoint is not None):
+        batch_size = 1
+    seed = _arguments.seed(rng)
+    with reporter(progress) as report:
+        stored = None
+        if checkpoint is not None:
+            stored = Checkpoint(checkpoint, job | {"space": _fingerprint(space, d)}, seed, rng is not None)
+            seed = stored.seed
+        parts = 1 if workers is None else 64 if callable(workers) else 4 * workers
+        with finishing(workers, functools.partial(_call, model, vectorized)) as each:
+            yield Runs(space, job["n"], batch_size, stored, each, parts, report), np.random.default_rng(seed)
+        if report:
+            report(1.0)

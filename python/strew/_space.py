@@ -1,0 +1,305 @@
+"""Real variables, and the map between them and the unit cube."""
+
+import contextlib
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _arguments, _core
+from ._arguments import Array, Periodic, Seed, shown
+from ._constrained import feasible_rows
+from ._dependence import Nataf, iman_conover, ranks_of
+from ._levels import Axes, balanced_levels, spread_rows
+from ._variables import (
+    Categorical,
+    Column,
+    Conditional,
+    Constant,
+    Distribution,
+    Table,
+    Variable,
+    as_variable,
+    column_of,
+    stratum_means,
+)
+
+
+@contextlib.contextmanager
+def _naming(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (TypeError, ValueError) as error:
+        kind = TypeError if isinstance(error, TypeError) else ValueError
+        joint = " " if str(error).startswith(("must", "may")) else ": "
+        raise kind(f"variable {name!r}{joint}{error}") from error
+
+
+def _columns(table: Any) -> Table:
+    """Of a dict, a data frame or a structured array."""
+    names = table.keys() if hasattr(table, "keys") else getattr(getattr(table, "dtype", 0), "names", None)
+    if names is None:
+        raise TypeError(f"table must map names to columns, got {shown(table)}")
+    columns = {}
+    for name in names:
+        given = table[name]
+        plain = isinstance(given, list | tuple)
+        column = np.asarray(given) if not plain else column_of(given)
+        columns[name] = np.atleast_1d(column)
+    shapes = {name: column.shape for name, column in columns.items()}
+    if len(set(shapes.values())) > 1 or any(len(shape) != 1 for shape in shapes.values()):
+        raise ValueError(f"table's columns must be flat and equally long, got shapes {shown(shapes)}")
+    return columns
+
+
+def _joined(old: Column, new: Column) -> Column:
+    numeric = old.dtype.kind in "iuf" and new.dtype.kind in "iuf"
+    alike = numeric or old.dtype.kind == new.dtype.kind
+    return np.concatenate([old, new], dtype=None if alike else object)
+
+
+class Space:
+    """Named variables with their ranges or distributions.
+
+    Its designs are *tables*: dicts of name → column, which `pandas.DataFrame` takes.
+
+    Parameters
+    ----------
+    variables : dict
+        For each name: `(low, high)`, a SciPy distribution, `Integer`, `Categorical`,
+        `Conditional`, or a number or string that is held constant.
+    correlation : optional
+        Pearson correlations, met through Nataf's transformation: a matrix in the variables'
+        order (constants may be left out), or a dict such as `{("a", "b"): 0.5}`.
+    constraint : callable, optional
+        Gets a table, and returns True for each row that is feasible. It should be cheap.
+
+    Attributes
+    ----------
+    names : tuple of str
+    d : int
+        The columns of its unit cube: one for each variable that is not a constant.
+
+    Examples
+    --------
+    >>> space = strew.Space({"t": (2, 4), "bolts": strew.Integer(4, 7), "g": 9.81})
+    >>> space.transform([[0.25, 0.9]])
+    {'t': array([2.5]), 'bolts': array([7]), 'g': array([9.81])}
+    """
+
+    def __init__(
+        self,
+        variables: Mapping[str, Any],
+        correlation: Any = None,
+        constraint: Callable[[Table], ArrayLike] | None = None,
+    ) -> None:
+        if not isinstance(variables, Mapping):
+            raise TypeError(f"variables must map names to variables, got {shown(variables)}")
+        self._variables: dict[str, Variable] = {}
+        for name, given in variables.items():
+            if not isinstance(name, str) or not name:
+                raise TypeError(f"a variable's name must be a string, got {shown(name)}")
+            with _naming(name):
+                self._variables[name] = as_variable(given)
+        self._varying = {n: v for n, v in self._variables.items() if not isinstance(v, Constant)}
+        if not self._varying:
+            raise ValueError(f"variables must hold one that is not a constant, got {shown(variables)}")
+        _core.check_size(1, self.d)
+        if not (constraint is None or callable(constraint)):
+            raise TypeError(f"constraint must be a function of the table, got {shown(constraint)}")
+        self._constraint = constraint
+        self._nataf = None if correlation is None else Nataf(correlation, self._variables)
+        linked = self._nataf.names if self._nataf else []
+        self._linked = [k for k, name in enumerate(self._varying) if name in linked]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(self._variables)
+
+    @property
+    def d(self) -> int:
+        return len(self._varying)
+
+    def __repr__(self) -> str:
+        parts = [repr(self._variables)]
+        parts += ["correlation=..."] * bool(self._linked) + ["constraint=..."] * bool(self._constraint)
+        return f"Space({', '.join(parts)})"
+
+    def transform(self, u: ArrayLike) -> Table:
+        """The table for points of the unit cube, of shape (n, d). It ignores the constraint."""
+        u = _arguments.finite("u", u)
+        if u.ndim != 2 or u.shape[1] != self.d:
+            raise ValueError(f"u must have shape (n, {self.d}), got shape {u.shape}")
+        if outside := np.argwhere((u < 0) | (u > 1))[:1].tolist():
+            [(row, k)] = outside
+            raise ValueError(f"u must lie in [0, 1], got {u[row, k]} in row {row}, column {k}")
+        return self._table(self._marginal(u))
+
+    def inverse(self, table: Any) -> Array:
+        """The points of the unit cube for a table. A level goes to the middle of its interval.
+
+        Constants and other columns are ignored.
+        """
+        columns = _columns(table)
+        if missing := [name for name in self._varying if name not in columns]:
+            raise ValueError(f"table must have a column {missing[0]!r}, got {shown(list(columns))}")
+        u = np.empty((len(columns[next(iter(self._varying))]), self.d))
+        places = {name: k for k, name in enumerate(self._varying)}
+        earlier: Table = {}
+        for name, variable in self._variables.items():
+            if name not in places:
+                earlier[name] = variable._from_unit(u[:, 0], earlier)
+                continue
+            with _naming(name):
+                u[:, places[name]] = variable._to_unit(columns[name], earlier)
+            plain = columns[name].dtype.kind in "iuf" or isinstance(variable, Categorical)
+            earlier[name] = columns[name] if plain else columns[name].astype(float)
+        if self._nataf and self._linked:
+            u[:, self._linked] = self._nataf.independent(u[:, self._linked])
+        return u
+
+    def design(
+        self,
+        n: int,
+        *,
+        sampling: str = "median",
+        iman_conover: bool = False,
+        periodic: Periodic = True,
+        rng: Seed = None,
+        **options: Any,
+    ) -> Table:
+        """An optimised table of `n` runs.
+
+        Without a constraint, the counts of a variable's levels differ by at most one, and no row
+        repeats while unused combinations remain. With one, all n rows are feasible.
+
+        Parameters
+        ----------
+        n : int
+        sampling : {"median", "mean", "random"}
+            The value that stands for each of a variable's n equally likely strata.
+        iman_conover : bool
+            Meet the correlations by reordering, so that each column keeps one value a stratum.
+        periodic, rng, **options
+            As in `strew.design`.
+        """
+        n = _arguments.integer("n", n)
+        _core.check_size(n, self.d)
+        reorders = _arguments.flag("iman_conover", iman_conover)
+        if reorders and self._constraint:
+            raise ValueError("iman_conover=True cannot keep to a constraint")
+        return self._rows_after({}, n, sampling, reorders, periodic, rng, options)
+
+    def extend(
+        self,
+        table: Any,
+        m: int,
+        *,
+        sampling: str = "median",
+        periodic: Periodic = True,
+        rng: Seed = None,
+        **options: Any,
+    ) -> Table:
+        """The table as it is, and then `m` new runs. The options are those of `design`.
+
+        Other columns, such as results, are kept, with NaN or None in the new rows.
+        """
+        old = _columns(table)
+        n, m = len(self.inverse(old)), _arguments.integer("m", m)
+        if m < 0:
+            raise ValueError(f"m must be at least 0, got {m}")
+        _core.check_size(n + m, self.d)
+        if m == 0:
+            return {name: column.copy() for name, column in old.items()}
+        new = self._rows_after(old, m, sampling, False, periodic, rng, options)
+        for name, column in new.items():
+            old.setdefault(name, column[:1].repeat(n))
+        for name, column in old.items():
+            new.setdefault(name, np.full(m, np.nan if column.dtype.kind in "iuf" else None))
+        return {name: _joined(column, new[name]) for name, column in old.items()}
+
+    def _marginal(self, u: Array) -> Array:
+        """Each variable's probability under its own marginal."""
+        u = u.copy()
+        if self._nataf and self._linked:
+            u[:, self._linked] = self._nataf.correlated(u[:, self._linked])
+        return u
+
+    def _table(self, u: Array, widths: Array | None = None) -> Table:
+        """Where a column has a width, its values are the means of strata of that width."""
+        table: Table = {}
+        columns = iter(range(self.d))
+        for name, variable in self._variables.items():
+            k = next(columns) if name in self._varying else 0
+            spread = isinstance(variable, Conditional) or (
+                isinstance(variable, Distribution) and not variable.discrete
+            )
+            with _naming(name):
+                if widths is not None and widths[k] and spread:
+                    table[name] = stratum_means(variable, u[:, k], widths[k], table)
+                else:
+                    table[name] = variable._from_unit(u[:, k], table)
+        return table
+
+    def _feasible(self, u: Array) -> NDArray[np.bool_]:
+        if self._constraint is None:
+            return np.ones(len(u), bool)
+        answer = np.asarray(self._constraint(self._table(self._marginal(u))))
+        if answer.dtype != bool or answer.shape not in ((len(u),), ()):
+            raise TypeError(
+                f"constraint must return True or False for each of {len(u)} rows, got dtype "
+                f"{answer.dtype} and shape {answer.shape}"
+            )
+        return np.broadcast_to(answer, len(u))
+
+    def _rows_after(
+        self,
+        old: Table,
+        m: int,
+        sampling: str,
+        reorders: bool,
+        periodic: Periodic,
+        rng: Seed,
+        options: dict[str, Any],
+    ) -> Table:
+        _arguments.choice("sampling", sampling, ("median", "mean", "random"))
+        moved = options.get("jitter") or not options.get("latin", True) or self._constraint
+        if sampling == "mean" and moved:
+            raise ValueError("sampling='mean' needs strata: no constraint, jitter or latin=False")
+        if sampling == "random":
+            options = options | {"jitter": True}
+        generator = np.random.default_rng(_arguments.seed(rng))
+        variables = list(self._varying.values())
+        axes = Axes(
+            _arguments.periodic_axes(periodic, self.d),
+            [isinstance(variable, Categorical) for variable in variables],
+            [0 if k in self._linked else variable.count for k, variable in enumerate(variables)],
+        )
+        before = self.inverse(old) if old else np.empty((0, self.d))
+        if self._constraint:
+            return self.transform(feasible_rows(before, m, axes, self._feasible, generator, options))
+
+        u = spread_rows(before, m, axes, generator, options)
+        total = len(before) + m
+        widths = np.full(self.d, 1 / total if sampling == "mean" else 0.0)
+        if self._nataf and self._linked and reorders:
+            u[:, self._linked] = iman_conover(u[:, self._linked], self._nataf.matrix)
+        elif self._linked:
+            # Strata then belong to the independent normal variables, as in Liefvendahl (2006).
+            if sampling == "mean":
+                u[:, self._linked] = _normal_means(u[:, self._linked], 1 / total)
+            u, widths[self._linked] = self._marginal(u), 0
+        for k in self._linked:
+            if 0 < (count := variables[k].count) <= 4 * total:
+                had = self._marginal(before)[:, k]
+                u[:, k] = (balanced_levels(had, count, m, generator)[ranks_of(u[:, k])] + 0.5) / count
+        return self._table(u, widths)
+
+
+def _normal_means(centers: Array, width: float) -> Array:
+    """The probability at a normal variable's mean over each stratum."""
+    from scipy.special import ndtr, ndtri
+
+    low, high = (np.exp(-(ndtri((centers + s * width / 2).clip(0, 1)) ** 2) / 2) for s in (-1, 1))
+    return np.asarray(ndtr((low - high) / np.sqrt(2 * np.pi) / width))

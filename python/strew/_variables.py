@@ -1,0 +1,272 @@
+"""The kinds of variable in a `Space`: each maps the unit interval to its values, and back."""
+
+import math
+import numbers
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _arguments
+from ._arguments import Array, shown
+
+Column: TypeAlias = NDArray[Any]
+Table: TypeAlias = dict[str, Column]
+
+# Probabilities stay this far inside (0, 1) wherever an end would be infinite.
+EDGE = 2.0**-53
+
+
+class Variable:
+    """`earlier` holds the variables before this one. Errors leave it to `Space` to add the name."""
+
+    #: How many equally likely values it has; 0 if it is not of that kind.
+    count = 0
+
+    def _from_unit(self, u: Array, earlier: Table) -> Column:
+        raise NotImplementedError
+
+    def _to_unit(self, values: Column, earlier: Table) -> Array:
+        raise NotImplementedError
+
+
+def _require(good: Any, values: Column, wanted: str) -> None:
+    if not np.all(good):
+        row = int(np.argmin(good))
+        raise ValueError(f"must {wanted}, got {shown(values[row : row + 1].tolist()[0])} in row {row}")
+
+
+def _numbers(values: Column) -> Array:
+    def number(value: Any) -> float:
+        try:
+            return float(value)
+        except (TypeError, ValueError, OverflowError):
+            return math.nan
+
+    plain = values.dtype.kind in "biuf"
+    array = values.astype(float) if plain else np.array([number(v) for v in values.tolist()])
+    _require(np.isfinite(array), values, "be a finite number")
+    return array
+
+
+def _level_of(u: Array, count: int) -> NDArray[np.int64]:
+    return np.minimum((u * count).astype(np.int64), count - 1)
+
+
+def column_of(values: Iterable[Any]) -> Column:
+    """Of numbers or of strings if the values are all of one such type, or else of objects."""
+    values = list(values)
+    kinds = {type(value) for value in values}
+    if len(kinds) == 1 and kinds <= {bool, int, float, str} and np.array(values).tolist() == values:
+        return np.array(values)
+    return np.fromiter(values, object, len(values))
+
+
+@dataclass(frozen=True)
+class Integer(Variable):
+    """The whole numbers from `low` to `high`, both included, all equally likely."""
+
+    low: int
+    high: int
+
+    def __post_init__(self) -> None:
+        for name in ("low", "high"):
+            value = _arguments.integer(name, getattr(self, name))
+            if abs(value) > 2**50:
+                raise ValueError(f"{name} must lie within ±2**50, got {value}")
+            object.__setattr__(self, name, value)
+        if self.low > self.high:
+            raise ValueError(f"low must not exceed high, got {self.low} and {self.high}")
+        object.__setattr__(self, "count", self.high - self.low + 1)
+
+    def _from_unit(self, u: Array, earlier: Table) -> Column:
+        return self.low + _level_of(u, self.count)
+
+    def _to_unit(self, values: Column, earlier: Table) -> Array:
+        array = _numbers(values)
+        good = (array == np.round(array)) & (array >= self.low) & (array <= self.high)
+        _require(good, values, f"be a whole number from {self.low} to {self.high}")
+        return (array - self.low + 0.5) / self.count
+
+
+@dataclass(frozen=True, init=False)
+class Categorical(Variable):
+    """Equally likely levels that have no order."""
+
+    levels: tuple[Any, ...]
+
+    def __init__(self, levels: Iterable[Any]) -> None:
+        # A set's order changes from run to run, and so would the design.
+        if isinstance(levels, str | bytes | set | frozenset) or not isinstance(levels, Iterable):
+            raise TypeError(f"levels must be a list, got {shown(levels)}")
+        own = tuple(v.item() if isinstance(v, np.generic) else v for v in levels)
+        try:
+            distinct = len(set(own))
+        except TypeError:
+            raise TypeError(f"levels must be hashable, got {shown(own)}") from None
+        if not own or distinct < len(own) or any(v != v for v in own):
+            raise ValueError(f"levels must be one or more different values, got {shown(own)}")
+        object.__setattr__(self, "levels", own)
+        object.__setattr__(self, "count", len(own))
+
+    def _from_unit(self, u: Array, earlier: Table) -> Column:
+        return column_of(self.levels)[_level_of(u, self.count)]
+
+    def _to_unit(self, values: Column, earlier: Table) -> Array:
+        places = {level: place for place, level in enumerate(self.levels)}
+        found = np.array([places.get(v, -1) if v.__hash__ else -1 for v in values.tolist()])
+        _require(found >= 0, values, f"be one of {shown(self.levels)}")
+        return np.asarray((found + 0.5) / self.count)
+
+
+@dataclass(frozen=True)
+class Conditional(Variable):
+    """A variable whose distribution depends on those before it: one link of Rosenblatt's chain.
+
+    `distribution` gets a table of the earlier variables, and returns a SciPy distribution whose
+    parameters hold one value for each row.
+
+    Examples
+    --------
+    >>> given_a = strew.Conditional(lambda table: scipy.stats.uniform(0, table["a"]))
+    >>> strew.Space({"a": (0, 8), "b": given_a}).transform([[0.5, 0.25]])
+    {'a': array([4.]), 'b': array([1.])}
+    """
+
+    distribution: Callable[[Table], Any]
+
+    def __post_init__(self) -> None:
+        if not callable(self.distribution):
+            raise TypeError(f"distribution must be a function, got {shown(self.distribution)}")
+
+    def _given(self, earlier: Table) -> "Distribution":
+        try:
+            return Distribution(self.distribution({k: v.copy() for k, v in earlier.items()}))
+        except KeyError as error:
+            raise ValueError(f"may depend only on {list(earlier)}, got {error}") from error
+
+    def _from_unit(self, u: Array, earlier: Table) -> Column:
+        return self._given(earlier)._from_unit(u, earlier)
+
+    def _to_unit(self, values: Column, earlier: Table) -> Array:
+        return self._given(earlier)._to_unit(values, earlier)
+
+
+@dataclass(frozen=True)
+class Range(Variable):
+    low: float
+    high: float
+
+    def _from_unit(self, u: Array, earlier: Table) -> Column:
+        return np.where(u < 1, np.minimum(self.low + u * (self.high - self.low), self.high), self.high)
+
+    def _to_unit(self, values: Column, earlier: Table) -> Array:
+        u = (_numbers(values) - self.low) / (self.high - self.low)
+        _require(np.abs(u - 0.5) <= 0.5 + 1e-9, values, f"lie in [{self.low}, {self.high}]")
+        return u.clip(0, 1)
+
+
+@dataclass(frozen=True)
+class Constant(Variable):
+    value: Any
+
+    def _from_unit(self, u: Array, earlier: Table) -> Column:
+        return column_of([self.value]).repeat(len(u))
+
+
+class Distribution(Variable):
+    """One of SciPy's: a frozen one, or one of its newer classes."""
+
+    def __init__(self, distribution: Any) -> None:
+        if not is_distribution(distribution):
+            raise TypeError(f"must be a SciPy distribution, got {shown(distribution)}")
+        self.distribution = distribution
+
+    def __repr__(self) -> str:
+        family = getattr(self.distribution, "dist", None)
+        if family is None:
+            return repr(self.distribution)
+        named = (f"{key}={value}" for key, value in self.distribution.kwds.items())
+        return f"{family.name}({', '.join([*map(str, self.distribution.args), *named])})"
+
+    @property
+    def discrete(self) -> bool:
+        own = self.distribution
+        return any("discrete" in kind.__name__.lower() for kind in type(own).__mro__)
+
+    def has_moment(self, order: int) -> bool:
+        own = self.distribution
+        moment = own.mean if order == 1 else getattr(own, "var", None) or own.variance
+        with np.errstate(all="ignore"):
+            return bool(np.all(np.isfinite(moment())))
+
+    def _from_unit(self, u: Array, earlier: Table) -> Column:
+        quantile = getattr(self.distribution, "ppf", None) or self.distribution.icdf
+        with np.errstate(all="ignore"):
+            values = np.asarray(quantile(u.clip(EDGE, 1 - EDGE)), dtype=float)
+        if values.shape != u.shape:
+            raise ValueError(f"must give one value a row, got shape {values.shape} for {len(u)}")
+        # Some quantile functions give out short of the end.
+        for edge in (1e-14, 1e-11, 1e-8):
+            if not np.all(np.isfinite(values)):
+                with np.errstate(all="ignore"):
+                    values = np.where(np.isfinite(values), values, quantile(u.clip(edge, 1 - edge)))
+        _require(np.isfinite(values), values, "have valid parameters and finite quantiles")
+        return values
+
+    def _to_unit(self, values: Column, earlier: Table) -> Array:
+        array, own = _numbers(values), self.distribution
+        if self.discrete:
+            mass = own.pmf(array)
+            _require(mass > 0, values, "be a value of its distribution")
+            return np.asarray(np.clip(own.cdf(array) - mass / 2, 0, 1))
+        low, high = own.support()
+        slack = 1e-12 * np.abs(array)
+        _require((array >= low - slack) & (array <= high + slack), values, "lie in its distribution's range")
+        return np.asarray(own.cdf(array), dtype=float)
+
+
+def is_distribution(value: Any) -> bool:
+    quantiles = hasattr(value, "ppf") or hasattr(value, "icdf")
+    return quantiles and hasattr(value, "cdf") and not isinstance(value, type)
+
+
+def as_variable(given: Any) -> Variable:
+    if isinstance(given, Variable):
+        return given
+    if isinstance(given, np.generic):
+        given = given.item()
+    if isinstance(given, str | numbers.Real):
+        if isinstance(given, float) and not math.isfinite(given):
+            raise ValueError(f"must be finite, got {given}")
+        return Constant(given)
+    if is_distribution(given):
+        variable = Distribution(given)
+        variable._from_unit(np.array([0.5]), {})
+        return variable
+    pair = isinstance(given, tuple | list | np.ndarray) and np.shape(np.array(given, object)) == (2,)
+    if pair and all(isinstance(end, numbers.Real) and not isinstance(end, bool) for end in given):
+        low, high = (_arguments.real("each end", end) for end in given)
+        if not 0 < high - low < math.inf:
+            raise ValueError(f"must be a finite range with low < high, got {shown(given)}")
+        return Range(low, high)
+    hint = " (levels go in strew.Categorical)" * isinstance(given, list | tuple | set | Mapping)
+    raise TypeError(
+        "must be (low, high), a SciPy distribution, Integer, Categorical, Conditional or a "
+        f"constant, got {shown(given)}{hint}"
+    )
+
+
+def stratum_means(variable: Variable, centers: Array, width: float, earlier: Table) -> Array:
+    """The variable's mean over each stratum, by a tanh-sinh rule, which copes with infinite ends."""
+    if isinstance(variable, Distribution) and not variable.has_moment(1):
+        raise ValueError("must have a finite mean for sampling='mean'")
+    steps = np.arange(-18, 19) / 6
+    angles = np.pi / 2 * np.sinh(steps)
+    weights = np.cosh(steps) / np.cosh(angles) ** 2
+    total = np.zeros_like(centers)
+    for offset, weight in zip(np.tanh(angles) / 2, weights / weights.sum(), strict=True):
+        total += weight * variable._from_unit((centers + offset * width).clip(0, 1), earlier)
+    return total
