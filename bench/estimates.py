@@ -53,10 +53,21 @@ def integration():
     smooth = [*SMOOTH, *models.named_smooth()]
     for name in [*smooth, *(name for name in ratios if name not in smooth)]:
         eight, whole = np.transpose(ratios[name])
-        row(name, *(f"{r:.3g}" for r in (gmean(eight), eight.min(), gmean(whole))), f"{np.mean(covered[name]):.1%}")
+        cells = [
+            f"{r:.3g}" if r < 1e6 else "exact" for r in (gmean(eight), eight.min(), gmean(whole))
+        ]
+        row(name, *cells, f"{np.mean(covered[name]):.1%}")
+    # A folded lattice of even size is symmetric, and so is exact for some models by luck.
+    smooth = [name for name in smooth if np.max(ratios[name]) < 1e6]
     eight, whole = gmean([gmean(ratios[name]) for name in smooth])
     coverage = np.mean([np.mean(covered[name]) for name in smooth])
-    row("**smooth models**", f"{eight:.3g}", "", f"{whole:.3g}", f"{coverage:.1%}")
+    row(
+        "**smooth models, but for the exact**",
+        f"{eight:.3g}",
+        "",
+        f"{whole:.3g}",
+        f"{coverage:.1%}",
+    )
 
 
 def failure():
@@ -67,7 +78,11 @@ def failure():
         for method in ("auto", "direct") if loads == 1 else ("auto",):
             found = [
                 strew.failure_probability(
-                    lambda t, limit=limit: limit - models.deflection(t), space, n, method=method, rng=s
+                    lambda t, limit=limit: limit - models.deflection(t),
+                    space,
+                    n,
+                    method=method,
+                    rng=s,
                 )
                 for s in range(200)
             ]
@@ -75,7 +90,15 @@ def failure():
             values = np.array([estimate.value for estimate in found])
             coverage = np.mean([e.interval[0] <= truth <= e.interval[1] for e in found])
             variation = values.std(ddof=1) / values.mean()
-            row(loads, limit, n, method, values.mean() / truth, f"{variation:.2%}", f"{coverage:.0%}")
+            row(
+                loads,
+                limit,
+                n,
+                method,
+                values.mean() / truth,
+                f"{variation:.2%}",
+                f"{coverage:.0%}",
+            )
 
 
 if __name__ == "__main__":

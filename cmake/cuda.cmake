@@ -22,4 +22,4 @@ set_target_properties(strew_cuda PROPERTIES
   CUDA_STANDARD 17 CUDA_RUNTIME_LIBRARY Static CUDA_VISIBILITY_PRESET hidden)
 target_compile_options(strew_cuda PRIVATE
   -Xcompiler=-Wall,-Wextra $<$<BOOL:${STREW_WERROR}>:-Werror=all-warnings>)
-install(TARGETS strew_cuda LIBRARY DESTINATION $<IF:$<BOOL:${STREW_PYTHON}>,strew,lib>)
+install(TARGETS strew_cuda LIBRARY DESTINATION $<IF:$<BOOL:${STREW_PYTHON}>,.,lib>)

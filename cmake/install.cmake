@@ -1,10 +1,16 @@
 include(CMakePackageConfigHelpers)
+if(STREW_PYTHON)
+  set(CMAKE_INSTALL_LIBDIR lib)  # where strew.get_cmake_dir() looks
+endif()
 include(GNUInstallDirs)
 
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/strew)
-install(TARGETS strew EXPORT strewTargets)
+install(TARGETS strew EXPORT strewTargets ARCHIVE DESTINATION ${CMAKE_INSTALL_LIBDIR})
 if(STREW_QHULL_FOUND)
   strew_install_qhull(lib/strew)
+  if(WIN32 AND STREW_PYTHON)
+    strew_install_qhull(.)  # Windows looks beside the module
+  endif()
 endif()
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/cpp/include/strew DESTINATION include)
 install(EXPORT strewTargets NAMESPACE strew:: DESTINATION ${package_dir})

@@ -24,7 +24,9 @@ def matched_grade(x, m=0):
     """By a maximum matching of values to the strata that they touch."""
     strata = len(x) + m
     touching = np.abs(x.T[..., None] * strata - np.arange(strata) - 0.5) <= 0.5 + 1e-5
-    return np.mean([np.sum(maximum_bipartite_matching(csr_matrix(t)) >= 0) for t in touching]) / strata
+    return (
+        np.mean([np.sum(maximum_bipartite_matching(csr_matrix(t)) >= 0) for t in touching]) / strata
+    )
 
 
 def new_distance(y, n, periodic):
@@ -66,14 +68,18 @@ def test_every_criterion_beats_the_best_of_many_throws(criterion, latin):
     if criterion == "maximin":
         assert new_distance(y, 12, False) > new_distance(thrown, 12, False)
     else:
-        assert strew.score(y, criterion, periodic=False) < strew.score(thrown, criterion, periodic=False)
+        assert strew.score(y, criterion, periodic=False) < strew.score(
+            thrown, criterion, periodic=False
+        )
 
 
 @pytest.mark.parametrize("name", ["repeated", "random", "one column", "one point"])
 @pytest.mark.parametrize(
     ("method", "latin"),
     [
-        *itertools.product(["auto", "greedy", "smooth", "dynamics", "time_stepping"], [True, False]),
+        *itertools.product(
+            ["auto", "greedy", "smooth", "dynamics", "time_stepping"], [True, False]
+        ),
         *itertools.product(["annealing", "columnwise", "genetic"], [True]),
         (strew.Dynamics(one_by_one=True), False),
     ],
@@ -82,7 +88,9 @@ def test_every_method_keeps_away_from_all_points(method, latin, name):
     x = STARTS[name]
     options = {"criterion": "maximin", "latin": latin, "rng": 1}
     for m in (1, 6):
-        y = strew.extend(x, m, method=method, effort=0.02 if method == "genetic" else 0.3, **options)
+        y = strew.extend(
+            x, m, method=method, effort=0.02 if method == "genetic" else 0.3, **options
+        )
         assert np.array_equal(y[: len(x)], x)
         assert not latin or strew.grade(y) == pytest.approx(strew.grade(x, m) + m / len(y))
     thrown = [strew.extend(x, m, method="random", **options | {"rng": s}) for s in range(9)]
@@ -141,7 +149,9 @@ def test_a_large_design_is_extended_among_near_neighbours():
 def test_workers_give_the_same_extension():
     options = {"restarts": 3, "effort": 0.05, "rng": 1}
     x = STARTS["centred"]
-    assert np.array_equal(strew.extend(x, 12, **options), strew.extend(x, 12, workers=map, **options))
+    assert np.array_equal(
+        strew.extend(x, 12, **options), strew.extend(x, 12, workers=map, **options)
+    )
 
 
 @pytest.mark.parametrize(

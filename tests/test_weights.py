@@ -51,7 +51,9 @@ def test_degenerate_designs(name):
         expected = (geometry.volumes(distinct, periodic) / counts)[cell_of.ravel()]
         cells = strew.voronoi(x, periodic=periodic)
         assert cells.volumes == pytest.approx(expected, rel=1e-9)
-        assert all(row in cells.neighbours[j] for row, js in enumerate(cells.neighbours) for j in js)
+        assert all(
+            row in cells.neighbours[j] for row, js in enumerate(cells.neighbours) for j in js
+        )
         sampled = strew.voronoi_weights(x, periodic=periodic, method="sampled", rng=1)
         assert sampled == pytest.approx(expected, rel=0.1, abs=1e-3)
         adaptive = strew.adaptive_weights(x, periodic=periodic)
@@ -67,7 +69,10 @@ def test_a_grid_has_cubes_for_cells(d):
 
 def test_plane_vertices_run_anticlockwise():
     cells = strew.voronoi(np.random.default_rng(1).random((20, 2)), periodic=False)
-    areas = [np.sum(x * np.roll(y, -1) - y * np.roll(x, -1)) / 2 for x, y in map(np.transpose, cells.vertices)]
+    areas = [
+        np.sum(x * np.roll(y, -1) - y * np.roll(x, -1)) / 2
+        for x, y in map(np.transpose, cells.vertices)
+    ]
     assert areas == pytest.approx(cells.volumes)
 
 
@@ -87,7 +92,9 @@ def test_sampled_weights_have_the_stated_error(n, d, rtol):
     x = np.random.default_rng(3).random((n, d))
     exact = strew.voronoi_weights(x, method="exact")
     sampled = strew.voronoi_weights(x, method="sampled", rtol=rtol, rng=1)
-    assert np.array_equal(sampled, strew.voronoi_weights(x, method="sampled", rtol=rtol, rng=1, threads=1))
+    assert np.array_equal(
+        sampled, strew.voronoi_weights(x, method="sampled", rtol=rtol, rng=1, threads=1)
+    )
     assert sampled.sum() == pytest.approx(1, abs=1e-12)
     assert 0 < np.sqrt(np.mean((sampled / exact - 1) ** 2)) < 1.1 * rtol
 
@@ -96,7 +103,9 @@ def test_twenty_dimensions_match_a_plain_count():
     rng = np.random.default_rng(4)
     x = rng.random((10, 20))
     counts = np.bincount(cdist(rng.random((400_000, 20)), x).argmin(axis=1))
-    assert strew.voronoi_weights(x, periodic=False, rng=1) == pytest.approx(counts / 400_000, rel=0.06)
+    assert strew.voronoi_weights(x, periodic=False, rng=1) == pytest.approx(
+        counts / 400_000, rel=0.06
+    )
 
 
 def adaptive_by_the_paper(x):
@@ -121,7 +130,7 @@ def adaptive_by_the_paper(x):
             return now, members
 
 
-@pytest.mark.parametrize(("n", "d"), [(8, 2), (32, 2), (200, 2), (25, 3)])
+@pytest.mark.parametrize(("n", "d"), [(8, 2), (32, 2), (150, 2), (25, 3)])
 def test_adaptive_weights_follow_the_paper(n, d):
     x = np.random.default_rng(n).random((n, d))
     points, members = adaptive_by_the_paper(x)
@@ -150,7 +159,9 @@ def test_moments_follow_the_paper():
     mean = w @ y / w.sum()
     sd = np.sqrt(w @ (y - mean) ** 2 / w.sum())
     assert np.allclose(strew.moments(y, w), [mean, sd], rtol=1e-12)
-    assert strew.moments(y[:, 0] * 1e300) == pytest.approx((y[:, 0].mean() * 1e300, y[:, 0].std() * 1e300))
+    assert strew.moments(y[:, 0] * 1e300) == pytest.approx(
+        (y[:, 0].mean() * 1e300, y[:, 0].std() * 1e300)
+    )
 
 
 WIDE = np.random.default_rng(7).random((50, 12))

@@ -1,6 +1,7 @@
 #include "bindings.hpp"
 #include "core/check.hpp"
 #include "criteria/objective.hpp"
+#include "strew/report.hpp"
 
 namespace strew::bindings {
 
@@ -21,7 +22,18 @@ void register_criteria(py::module_& module) {
     module.def("check_size", &detail::check_size);
     module.def("check_criterion", [](const py::dict& settings) {
         const Criterion criterion = to_criterion(settings);
-        detail::make_objective(criterion, std::vector<bool>(criterion.target ? criterion.target->rows() : 1));
+        detail::make_objective(criterion,
+                               std::vector<bool>(criterion.target ? criterion.target->rows() : 1));
+    });
+    module.def("report", [](const Array& array, std::optional<int> threads) {
+        const Points x = to_points(array);
+        const Execution execution = to_execution(threads);
+        py::list lines;
+        for (const auto& line : without_gil([&] { return report(x, execution); }).lines) {
+            lines.append(py::make_tuple(line.name, line.value, line.random, line.higher_is_better,
+                                        line.estimated));
+        }
+        return lines;
     });
     module.def("score", [](const Array& array, const py::dict& settings,
                            const std::vector<bool>& periodic, std::optional<int> threads) {

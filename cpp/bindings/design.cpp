@@ -47,7 +47,8 @@ Method to_method(const py::dict& settings) {
     return method;
 }
 
-/// The arguments of design(), optimize() or extend(), from one dict that can be sent to another process.
+/// The arguments of design(), optimize() or extend(), from one dict that can be sent to another
+/// process.
 struct Call {
     Call(const py::dict& call, py::handle progress) {
         static_cast<Execution&>(options) =

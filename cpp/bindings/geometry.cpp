@@ -15,7 +15,8 @@ py::array_t<py::ssize_t> to_indices(const std::vector<std::size_t>& rows) {
 }  // namespace
 
 void register_geometry(py::module_& module) {
-    module.def("voronoi", [](const Array& array, const std::vector<bool>& periodic, std::optional<int> threads) {
+    module.def("voronoi", [](const Array& array, const std::vector<bool>& periodic,
+                             std::optional<int> threads) {
         const Points x = to_points(array);
         const Execution execution = to_execution(threads);
         Voronoi cells = without_gil([&] { return voronoi(x, periodic, execution); });
@@ -26,7 +27,8 @@ void register_geometry(py::module_& module) {
             vertices.append(to_array(std::move(cells.vertices[row])));
             neighbours.append(to_indices(cells.neighbours[row]));
         }
-        return py::make_tuple(to_array(cells.volumes), to_array(std::move(cells.centroids)), vertices, neighbours);
+        return py::make_tuple(to_array(cells.volumes), to_array(std::move(cells.centroids)),
+                              vertices, neighbours);
     });
     module.def("voronoi_weights", [](const Array& array, const std::vector<bool>& periodic,
                                      const py::dict& settings, std::optional<int> threads) {
@@ -39,12 +41,15 @@ void register_geometry(py::module_& module) {
         read(settings, "rng", options.rng);
         return to_array(without_gil([&] { return voronoi_weights(x, options); }));
     });
-    module.def("adaptive_weights", [](const Array& array, const std::vector<bool>& periodic, std::optional<int> threads) {
+    module.def("adaptive_weights", [](const Array& array, const std::vector<bool>& periodic,
+                                      std::optional<int> threads) {
         const Points x = to_points(array);
         const Execution execution = to_execution(threads);
-        AdaptiveWeights found = without_gil([&] { return adaptive_weights(x, periodic, execution); });
+        AdaptiveWeights found =
+            without_gil([&] { return adaptive_weights(x, periodic, execution); });
         return py::make_tuple(to_array(found.weights), to_indices(found.groups),
-                              to_array(std::move(found.candidates)), to_array(found.candidate_weights));
+                              to_array(std::move(found.candidates)),
+                              to_array(found.candidate_weights));
     });
     module.def("covering_radius", [](const Array& array, const std::vector<bool>& periodic,
                                      const py::dict& settings, std::optional<int> threads) {

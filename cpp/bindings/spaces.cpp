@@ -15,7 +15,8 @@ detail::MixedProblem to_problem(const Points& x, const Axes& axes, std::size_t f
     detail::check_positive("p", p);
     if (axes.size() != x.cols() || fixed > x.rows()) throw py::value_error("axes do not fit x");
     detail::MixedProblem problem{{}, fixed, p};
-    for (const auto& [periodic, nominal, levels] : axes) problem.axes.push_back({periodic, nominal, levels});
+    for (const auto& [periodic, nominal, levels] : axes)
+        problem.axes.push_back({periodic, nominal, levels});
     return problem;
 }
 
@@ -35,8 +36,8 @@ void register_spaces(py::module_& module) {
             return detail::integration_generator(n, d, weight, watch);
         });
     });
-    module.def("arrange_levels", [](const Array& array, const Axes& axes, std::size_t fixed, double p,
-                                    const std::vector<std::size_t>& columns, double work,
+    module.def("arrange_levels", [](const Array& array, const Axes& axes, std::size_t fixed,
+                                    double p, const std::vector<std::size_t>& columns, double work,
                                     std::optional<double> seconds, std::uint64_t seed) {
         const Points x = to_points(array);
         const auto problem = to_problem(x, axes, fixed, p);
@@ -55,7 +56,8 @@ void register_spaces(py::module_& module) {
         const Points proposals = to_points(offered);
         const auto problem = to_problem(x, axes, 0, p);
         check_under(rows, x.rows());
-        if (proposals.rows() != rows.size() || proposals.cols() != x.cols()) throw py::index_error();
+        if (proposals.rows() != rows.size() || proposals.cols() != x.cols())
+            throw py::index_error();
         const Execution execution = to_execution({});
         return without_gil([&] {
             detail::Watch watch(execution);

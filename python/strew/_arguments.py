@@ -125,6 +125,13 @@ def points(x: ArrayLike) -> Array:
         raise ValueError(f"x must hold numbers, got {_first_non_number(array)}") from None
 
 
+def unit_points(x: ArrayLike) -> Array:
+    """For callers that do not pass x on to the core, which would check its range."""
+    array = points(x)
+    _core.fold(array)
+    return array
+
+
 def _first_non_number(array: NDArray[Any]) -> str:
     for (row, column), value in np.ndenumerate(array):
         try:

@@ -24,7 +24,7 @@ _FEWEST_HITS = 20
 def feasible_pool(
     feasible: Feasible, d: int, wanted: int, generator: np.random.Generator
 ) -> tuple[Array, float]:
-    """About `wanted` random feasible points, or fewer of a small region, and its share of the cube."""
+    """About `wanted` random feasible points, fewer of a small region, and the feasible share."""
     found: list[Array] = []
     hits = draws = 0
     while hits < wanted and draws < max(min(_MOST_DRAWS, 10**8 // d), 4 * wanted):
@@ -45,9 +45,14 @@ def _exponent(d: int, options: dict[str, Any]) -> float:
     criterion = for_core("criterion", given, Criterion)
     powers = {"balanced": d + 1, "phi": d + 1, "audze_eglajs": 2, "maximin": 4 * d + 20}
     if criterion["name"] not in powers or criterion.get("norm", 2) != 2 or criterion.get("images"):
-        raise ValueError(f"under a constraint, criterion must be one of {list(powers)}, Euclidean, got {shown(given)}")
+        raise ValueError(
+            f"under a constraint, criterion must be one of {list(powers)}, "
+            f"Euclidean, got {shown(given)}"
+        )
     if options.get("method", "auto") != "auto":
-        raise ValueError(f"under a constraint, method must be 'auto', got {shown(options['method'])}")
+        raise ValueError(
+            f"under a constraint, method must be 'auto', got {shown(options['method'])}"
+        )
     return float(criterion.get("p", powers[criterion["name"]]))
 
 
@@ -71,7 +76,9 @@ def feasible_rows(
     # Repulsion would press points on to the walls, which for an unbounded variable lie far out.
     low, high = np.quantile(pool, [0.5 / total, 1 - 0.5 / total], axis=0)
     spacing = (share / total) ** (1 / d) / np.sqrt(d)
-    rounds = options.get("effort", 1) * min(400, max(3e9 / (m * total * (d + 3)), min(12, 4e5 / total)))
+    rounds = options.get("effort", 1) * min(
+        400, max(3e9 / (m * total * (d + 3)), min(12, 4e5 / total))
+    )
     limit = options.get("time_limit")
 
     with reporter(options.get("progress")) as report:

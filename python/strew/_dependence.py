@@ -124,7 +124,9 @@ class _Shape:
             return 0.0
         fine, coarse = sorted((self, other), key=lambda shape: -len(shape.values))
         spread = np.interp(
-            np.linspace(0, 1, len(fine.values)), np.linspace(0, 1, len(coarse.values)), coarse.values
+            np.linspace(0, 1, len(fine.values)),
+            np.linspace(0, 1, len(coarse.values)),
+            coarse.values,
         )
         least, most = (fine.weights @ (fine.values * spread[::step]) for step in (-1, 1))
         if not least < wanted < most:

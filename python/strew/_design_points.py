@@ -38,7 +38,9 @@ class Search:
             pilot = pilot[: self._left]
             values = self._g(pilot)
             fruitless = 0
-            for row in np.argsort(np.where(values <= 0, -1 / (1 + np.linalg.norm(pilot, axis=1)), values)):
+            for row in np.argsort(
+                np.where(values <= 0, -1 / (1 + np.linalg.norm(pilot, axis=1)), values)
+            ):
                 if fruitless >= 2 or (values[row] > 0 and self.points):
                     return
                 if not self._explains(pilot[row]):
@@ -50,6 +52,31 @@ class Search:
                     self.incomplete = self.incomplete and found is None
         except _OutOfRunsError:
             pass
+
+    def axes(self, point: Array) -> Array:
+        """Columns: the direction of a design point, and then those across it. Each of the latter is
+        stretched as far as the surface, bending towards the origin, spreads the failures."""
+        distance = np.linalg.norm(point)
+        frame = np.linalg.qr(np.column_stack([point, np.eye(self._d)]))[0]
+        across, step = frame[:, 1:].T, 0.7
+        i, j = np.triu_indices(len(across), 1)
+        inwards = -point / distance
+        if len(i) > self._left:
+            return np.asarray(frame)
+        moves = np.vstack([0 * point, 0.3 * inwards, across, -across, across[i] + across[j]])
+        try:
+            values = self._g((point + step * moves).clip(-_FURTHEST, _FURTHEST))
+        except _OutOfRunsError:
+            return np.asarray(frame)
+        rises = values[1:] - values[0]
+        if rises[0] <= 0 or self._d == 1:
+            return np.asarray(frame)
+        ahead, behind, both = np.split(rises[1:], [len(across), 2 * len(across)])
+        second = np.diag(ahead + behind)
+        second[i, j] = second[j, i] = both - ahead[i] - ahead[j]
+        bends, directions = np.linalg.eigh(second / step**2 / (rises[0] / (0.3 * step)))
+        widths = np.clip(1 + distance * bends, 0.4, 1) ** -0.5
+        return np.column_stack([inwards, across.T @ directions * widths])
 
     def _g(self, z: Array) -> Array:
         if not 0 < len(z) <= self._left:
@@ -68,7 +95,7 @@ class Search:
         return True
 
     def _descend(self, z: Array, value: float) -> Array | None:
-        """Hasofer, Lind, Rackwitz and Fiessler's iteration, with a line search on a merit function."""
+        """Hasofer, Lind, Rackwitz and Fiessler's iteration, with a line search."""
         for _ in range(15):
             slope = self._slope(z, value)
             size = np.linalg.norm(slope)

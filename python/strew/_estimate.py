@@ -64,7 +64,11 @@ def plain_plan(
     """The points and each one's replicate. Under a constraint, at most `n` feasible ones."""
     sizes = split(n, replicates)
     constrained = space is not None and space._constraint is not None
-    share = feasible_pool(space._feasible, space.d, 20_000, generator)[1] if space and constrained else 1
+    share = (
+        feasible_pool(space._feasible, space.d, 20_000, generator)[1]
+        if space and constrained
+        else 1
+    )
     for margin in 0.99 ** np.arange(1, 1000):
         if constrained:
             sizes = [max(1, int(margin * n / replicates / share))] * replicates
@@ -77,7 +81,9 @@ def plain_plan(
     raise ValueError(f"n is too small for this constraint, got {n}")
 
 
-def estimate_of(y: Array, labels: Any, replicates: int, confidence: float, evaluations: int) -> Estimate:
+def estimate_of(
+    y: Array, labels: Any, replicates: int, confidence: float, evaluations: int
+) -> Estimate:
     """The mean of all runs. Its error is that of a ratio, as replicates may differ in size."""
     from scipy.special import stdtrit
 
@@ -156,8 +162,18 @@ def integrate(
     source = Replicates(design, d)
     job = {"function": "integrate", "n": n, "replicates": replicates, "design": source.name}
     with running(
-        f, space, d, job, vectorized=vectorized, rng=rng, workers=workers, batch_size=batch_size,
-        checkpoint=checkpoint, progress=progress,
+        f,
+        space,
+        d,
+        job,
+        vectorized=vectorized,
+        rng=rng,
+        workers=workers,
+        batch_size=batch_size,
+        checkpoint=checkpoint,
+        progress=progress,
     ) as (runs, generator):
         plan = runs.plan(lambda: plain_plan(space, n, replicates, source, generator))
-        return estimate_of(runs(plan["points"]), plan["replicates"], replicates, confidence, runs.count)
+        return estimate_of(
+            runs(plan["points"]), plan["replicates"], replicates, confidence, runs.count
+        )

@@ -98,7 +98,9 @@ def _by_executor(
             future.cancel()
 
 
-def _by_map(each: MapLike, function: Callable[[Any], Any], tasks: list[Any]) -> Iterator[tuple[int, Any]]:
+def _by_map(
+    each: MapLike, function: Callable[[Any], Any], tasks: list[Any]
+) -> Iterator[tuple[int, Any]]:
     count = len(tasks)
     for answer in each(functools.partial(_numbered, function), list(enumerate(tasks))):
         if not (isinstance(answer, tuple) and len(answer) == 2):
@@ -122,11 +124,17 @@ def finishing(workers: Workers, function: Callable[[Any], Any]) -> Iterator[_Eac
     """
     if workers is None or callable(workers):
         # A pool's own map would hold finished results back until the earlier ones are done.
-        owner = getattr(workers, "__self__", None) if getattr(workers, "__name__", "") == "map" else None
+        owner = (
+            getattr(workers, "__self__", None)
+            if getattr(workers, "__name__", "") == "map"
+            else None
+        )
         if hasattr(owner, "submit") and not hasattr(owner, "gather"):
             yield functools.partial(_by_executor, owner, function, 1024)
         else:
-            yield functools.partial(_by_map, getattr(owner, "imap_unordered", workers or map), function)
+            yield functools.partial(
+                _by_map, getattr(owner, "imap_unordered", workers or map), function
+            )
         return
     from concurrent.futures import ProcessPoolExecutor
 

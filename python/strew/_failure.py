@@ -49,17 +49,15 @@ def _single(y: Array) -> Array:
     return y.ravel()
 
 
-def _turned(z: Array, point: Array) -> Array:
-    """Reflected so that the first axis, along which a design is finest, points at `point`."""
-    normal = point / np.linalg.norm(point)
-    normal[0] += 1 if normal[0] > 0 else -1
-    return np.asarray(z - np.outer(z @ normal, 2 * normal / (normal @ normal)))
-
-
 def _importance_plan(
-    points: Array, n: int, replicates: int, source: Replicates, generator: np.random.Generator
+    points: Array,
+    frames: list[Array],
+    n: int,
+    replicates: int,
+    source: Replicates,
+    generator: np.random.Generator,
 ) -> dict[str, Any]:
-    """A mixture of unit normal distributions, one around each design point."""
+    """A mixture of normal distributions, one around each design point and along its axes."""
     from scipy.special import logsumexp, ndtr, ndtri
 
     shares = ndtr(-np.linalg.norm(points, axis=1))
@@ -67,13 +65,18 @@ def _importance_plan(
     sizes, parts, weights = split(n, replicates), [], []
     for size in sizes:
         counts = np.diff(np.round(np.cumsum(shares) * size).astype(int), prepend=0)
-        used, counts = points[counts > 0], counts[counts > 0]
+        used = [part for part in zip(points, frames, counts.tolist(), strict=True) if part[2]]
         z = np.vstack(
-            [p + _turned(ndtri(source.draw(int(c), generator)), p) for p, c in zip(used, counts, strict=True)]
+            [p + ndtri(source.draw(count, generator)) @ axes.T for p, axes, count in used]
         )
-        logs = z @ used.T - np.sum(used**2, axis=1) / 2 + np.log(counts / size)
+        logs = [
+            np.log(count / size)
+            - np.linalg.slogdet(axes)[1]
+            - np.sum(np.linalg.solve(axes, (z - p).T) ** 2, axis=0) / 2
+            for p, axes, count in used
+        ]
         parts.append(ndtr(z).clip(EDGE, 1 - EDGE))
-        weights.append(np.exp(-logsumexp(logs, axis=1)))
+        weights.append(np.exp(-np.sum(z**2, axis=1) / 2 - logsumexp(logs, axis=0)))
     labels = np.repeat(np.arange(replicates), sizes)
     return {"points": np.vstack(parts), "replicates": labels, "weights": np.concatenate(weights)}
 
@@ -88,7 +91,9 @@ def _search(runs: Runs, d: int, budget: int, generator: np.random.Generator) -> 
     return search
 
 
-def _direct_error(estimate: Estimate, failures: int, count: int, confidence: float) -> tuple[float, float, float]:
+def _direct_error(
+    estimate: Estimate, failures: int, count: int, confidence: float
+) -> tuple[float, float, float]:
     """Replicates of whole counts can agree by chance, so few failures get a binomial interval."""
     from scipy.special import betaincinv
 
@@ -156,7 +161,9 @@ def failure_probability(
     if method == "importance" and constrained:
         raise ValueError("method 'importance' cannot keep to a constraint; use method 'direct'")
     if method == "importance" and budget < 3 * (d + 1):
-        raise ValueError(f"n must be at least {8 * (d + 1) + replicates} for method 'importance', got {n}")
+        raise ValueError(
+            f"n must be at least {8 * (d + 1) + replicates} for method 'importance', got {n}"
+        )
 
     def make_plan() -> dict[str, Any]:
         points, incomplete = np.empty((0, d)), False
@@ -165,22 +172,37 @@ def failure_probability(
             points, incomplete = np.reshape(search.points, (-1, d)), search.incomplete
         nearest = np.linalg.norm(points, axis=1).min(initial=np.inf)
         if (0.5 if method == "auto" else 0) < nearest < np.inf:
-            plan = _importance_plan(points, n - runs.count, replicates, source, generator)
+            frames = [search.axes(point) for point in points]
+            plan = _importance_plan(points, frames, n - runs.count, replicates, source, generator)
         else:
             plan = plain_plan(own, n - runs.count, replicates, source, generator)
-        return plan | {"design_points": ndtr(points), "searched": runs.count, "incomplete": incomplete}
+        return plan | {
+            "design_points": ndtr(points),
+            "searched": runs.count,
+            "incomplete": incomplete,
+        }
 
     job = {"function": "failure_probability", "n": n, "replicates": replicates}
     with running(
-        g, own, d, job | {"design": source.name, "method": method}, vectorized=vectorized, rng=rng,
-        workers=workers, batch_size=batch_size, checkpoint=checkpoint, progress=progress,
+        g,
+        own,
+        d,
+        job | {"design": source.name, "method": method},
+        vectorized=vectorized,
+        rng=rng,
+        workers=workers,
+        batch_size=batch_size,
+        checkpoint=checkpoint,
+        progress=progress,
     ) as (runs, generator):
         plan = runs.plan(make_plan)
         failed = _single(runs(plan["points"])) <= 0
 
     failures, evaluations = int(failed.sum()), int(plan["searched"]) + len(failed)
     weights = plan.get("weights", np.ones(len(failed)))
-    estimate = estimate_of(failed * weights, plan["replicates"], replicates, confidence, evaluations)
+    estimate = estimate_of(
+        failed * weights, plan["replicates"], replicates, confidence, evaluations
+    )
     error, low, high = estimate.standard_error, *estimate.interval
     if "weights" in plan:
         _warn_if_degenerate(weights[failed])

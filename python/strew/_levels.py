@@ -17,7 +17,7 @@ Levels = NDArray[np.int64]
 
 @dataclass(frozen=True)
 class Axes:
-    """For each column: whether it wraps, whether it lacks order, and its levels (0 if continuous)."""
+    """For each column: whether it wraps, whether it lacks order, and its levels if it has any."""
 
     periodic: list[bool]
     nominal: list[bool]
@@ -77,7 +77,9 @@ def _replace_repeats(u: Array, fixed: int, counts: list[int]) -> None:
     free = np.array([c for c in np.transpose(unused).tolist() if tuple(c) not in taken])
     for row in repeats[: len(free)]:
         others = np.delete(levels, row, axis=0)
-        crowds = sum(np.bincount(others[:, k], minlength=c)[free[:, k]] for k, c in enumerate(counts))
+        crowds = sum(
+            np.bincount(others[:, k], minlength=c)[free[:, k]] for k, c in enumerate(counts)
+        )
         best = int(np.argmin(crowds))
         levels[row], free = free[best], np.delete(free, best, axis=0)
         u[row] = (levels[row] + 0.5) / counts

@@ -55,7 +55,9 @@ class Replicates:
             x = np.arange(n)[:, None] * np.array(_generator(n, d)) % n / n
         else:
             if n not in self._optimised:
-                self._optimised[n] = design(n, d, criterion=self._kind, rng=generator, progress=False)
+                self._optimised[n] = design(
+                    n, d, criterion=self._kind, rng=generator, progress=False
+                )
             x = self._optimised[n]
         # Cell centres are biased and would agree falsely, so the shift is continuous.
         return fold((x[:, generator.permutation(d)] + generator.random(d)) % 1)

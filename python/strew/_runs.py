@@ -64,7 +64,9 @@ def _call(model: Callable[[Any], Any], vectorized: bool, task: tuple[int, Any]) 
         y = y.T
     if y.shape[:1] != (count,) or y.size == 0:
         hint = "; for one row at a time, pass vectorized=False" * vectorized
-        return _Failure(f"must return a result for each of {count} rows{hint}; it returned shape {y.shape}")
+        return _Failure(
+            f"must return a result for each of {count} rows{hint}; it returned shape {y.shape}"
+        )
     return np.array(y)
 
 
@@ -137,11 +139,15 @@ class Runs:
         if not isinstance(answer, _Failure):
             self._shape = answer.shape[1:] if self._shape is None else self._shape
             if answer.shape[1:] != self._shape:
-                answer = _Failure(f"returned results of shape {answer.shape[1:]} after {self._shape}")
+                answer = _Failure(
+                    f"returned results of shape {answer.shape[1:]} after {self._shape}"
+                )
         if isinstance(answer, _Failure):
             where = self._described(inputs, len(u))
             trace = f"\n\n{answer.trace}" if answer.trace and not answer.cause else ""
-            raise ModelError(f"the model {answer.what}, for {where}{trace}", inputs) from answer.cause
+            raise ModelError(
+                f"the model {answer.what}, for {where}{trace}", inputs
+            ) from answer.cause
         good = np.isfinite(answer.reshape(len(u), -1)).all(axis=1)
         if self._checkpoint:
             self._checkpoint.store(u[good], answer[good])
@@ -198,10 +204,15 @@ def running(
     with reporter(progress) as report:
         stored = None
         if checkpoint is not None:
-            stored = Checkpoint(checkpoint, job | {"space": _fingerprint(space, d)}, seed, rng is not None)
+            stored = Checkpoint(
+                checkpoint, job | {"space": _fingerprint(space, d)}, seed, rng is not None
+            )
             seed = stored.seed
         parts = 1 if workers is None else 64 if callable(workers) else 4 * workers
         with finishing(workers, functools.partial(_call, model, vectorized)) as each:
-            yield Runs(space, job["n"], batch_size, stored, each, parts, report), np.random.default_rng(seed)
+            yield (
+                Runs(space, job["n"], batch_size, stored, each, parts, report),
+                np.random.default_rng(seed),
+            )
         if report:
             report(1.0)

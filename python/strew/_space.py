@@ -18,6 +18,7 @@ from ._variables import (
     Conditional,
     Constant,
     Distribution,
+    RowError,
     Table,
     Variable,
     as_variable,
@@ -31,14 +32,20 @@ def _naming(name: str) -> Iterator[None]:
     try:
         yield
     except (TypeError, ValueError) as error:
+        if isinstance(error, RowError):
+            error.variable = name
         kind = TypeError if isinstance(error, TypeError) else ValueError
         joint = " " if str(error).startswith(("must", "may")) else ": "
         raise kind(f"variable {name!r}{joint}{error}") from error
 
 
-def _columns(table: Any) -> Table:
+def columns_of(table: Any) -> Table:
     """Of a dict, a data frame or a structured array."""
-    names = table.keys() if hasattr(table, "keys") else getattr(getattr(table, "dtype", 0), "names", None)
+    names = (
+        table.keys()
+        if hasattr(table, "keys")
+        else getattr(getattr(table, "dtype", 0), "names", None)
+    )
     if names is None:
         raise TypeError(f"table must map names to columns, got {shown(table)}")
     columns = {}
@@ -49,7 +56,9 @@ def _columns(table: Any) -> Table:
         columns[name] = np.atleast_1d(column)
     shapes = {name: column.shape for name, column in columns.items()}
     if len(set(shapes.values())) > 1 or any(len(shape) != 1 for shape in shapes.values()):
-        raise ValueError(f"table's columns must be flat and equally long, got shapes {shown(shapes)}")
+        raise ValueError(
+            f"table's columns must be flat and equally long, got shapes {shown(shapes)}"
+        )
     return columns
 
 
@@ -104,7 +113,9 @@ class Space:
                 self._variables[name] = as_variable(given)
         self._varying = {n: v for n, v in self._variables.items() if not isinstance(v, Constant)}
         if not self._varying:
-            raise ValueError(f"variables must hold one that is not a constant, got {shown(variables)}")
+            raise ValueError(
+                f"variables must hold one that is not a constant, got {shown(variables)}"
+            )
         _core.check_size(1, self.d)
         if not (constraint is None or callable(constraint)):
             raise TypeError(f"constraint must be a function of the table, got {shown(constraint)}")
@@ -123,7 +134,9 @@ class Space:
 
     def __repr__(self) -> str:
         parts = [repr(self._variables)]
-        parts += ["correlation=..."] * bool(self._linked) + ["constraint=..."] * bool(self._constraint)
+        parts += ["correlation=..."] * bool(self._linked) + ["constraint=..."] * bool(
+            self._constraint
+        )
         return f"Space({', '.join(parts)})"
 
     def transform(self, u: ArrayLike) -> Table:
@@ -141,7 +154,7 @@ class Space:
 
         Constants and other columns are ignored.
         """
-        columns = _columns(table)
+        columns = columns_of(table)
         if missing := [name for name in self._varying if name not in columns]:
             raise ValueError(f"table must have a column {missing[0]!r}, got {shown(list(columns))}")
         u = np.empty((len(columns[next(iter(self._varying))]), self.d))
@@ -205,7 +218,7 @@ class Space:
 
         Other columns, such as results, are kept, with NaN or None in the new rows.
         """
-        old = _columns(table)
+        old = columns_of(table)
         n, m = len(self.inverse(old)), _arguments.integer("m", m)
         if m < 0:
             raise ValueError(f"m must be at least 0, got {m}")
@@ -278,7 +291,9 @@ class Space:
         )
         before = self.inverse(old) if old else np.empty((0, self.d))
         if self._constraint:
-            return self.transform(feasible_rows(before, m, axes, self._feasible, generator, options))
+            return self.transform(
+                feasible_rows(before, m, axes, self._feasible, generator, options)
+            )
 
         u = spread_rows(before, m, axes, generator, options)
         total = len(before) + m
@@ -293,7 +308,9 @@ class Space:
         for k in self._linked:
             if 0 < (count := variables[k].count) <= 4 * total:
                 had = self._marginal(before)[:, k]
-                u[:, k] = (balanced_levels(had, count, m, generator)[ranks_of(u[:, k])] + 0.5) / count
+                u[:, k] = (
+                    balanced_levels(had, count, m, generator)[ranks_of(u[:, k])] + 0.5
+                ) / count
         return self._table(u, widths)
 
 

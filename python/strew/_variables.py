@@ -32,10 +32,23 @@ class Variable:
         raise NotImplementedError
 
 
+class RowError(ValueError):
+    """Keeps the place of a bad value apart, so that a file's reader can give its own."""
+
+    variable = ""
+
+    def __init__(self, what: str, row: int) -> None:
+        super().__init__(what, row)
+        self.what, self.row = what, row
+
+    def __str__(self) -> str:
+        return f"{self.what} in row {self.row}"
+
+
 def _require(good: Any, values: Column, wanted: str) -> None:
     if not np.all(good):
         row = int(np.argmin(good))
-        raise ValueError(f"must {wanted}, got {shown(values[row : row + 1].tolist()[0])} in row {row}")
+        raise RowError(f"must {wanted}, got {shown(values[row : row + 1].tolist()[0])}", row)
 
 
 def _numbers(values: Column) -> Array:
@@ -160,7 +173,9 @@ class Range(Variable):
     high: float
 
     def _from_unit(self, u: Array, earlier: Table) -> Column:
-        return np.where(u < 1, np.minimum(self.low + u * (self.high - self.low), self.high), self.high)
+        return np.where(
+            u < 1, np.minimum(self.low + u * (self.high - self.low), self.high), self.high
+        )
 
     def _to_unit(self, values: Column, earlier: Table) -> Array:
         u = (_numbers(values) - self.low) / (self.high - self.low)
@@ -224,7 +239,11 @@ class Distribution(Variable):
             return np.asarray(np.clip(own.cdf(array) - mass / 2, 0, 1))
         low, high = own.support()
         slack = 1e-12 * np.abs(array)
-        _require((array >= low - slack) & (array <= high + slack), values, "lie in its distribution's range")
+        _require(
+            (array >= low - slack) & (array <= high + slack),
+            values,
+            "lie in its distribution's range",
+        )
         return np.asarray(own.cdf(array), dtype=float)
 
 
@@ -246,7 +265,9 @@ def as_variable(given: Any) -> Variable:
         variable = Distribution(given)
         variable._from_unit(np.array([0.5]), {})
         return variable
-    pair = isinstance(given, tuple | list | np.ndarray) and np.shape(np.array(given, object)) == (2,)
+    pair = isinstance(given, tuple | list | np.ndarray) and np.shape(np.array(given, object)) == (
+        2,
+    )
     if pair and all(isinstance(end, numbers.Real) and not isinstance(end, bool) for end in given):
         low, high = (_arguments.real("each end", end) for end in given)
         if not 0 < high - low < math.inf:
@@ -260,7 +281,7 @@ def as_variable(given: Any) -> Variable:
 
 
 def stratum_means(variable: Variable, centers: Array, width: float, earlier: Table) -> Array:
-    """The variable's mean over each stratum, by a tanh-sinh rule, which copes with infinite ends."""
+    """The mean over each stratum, by a tanh-sinh rule, which copes with infinite ends."""
     if isinstance(variable, Distribution) and not variable.has_moment(1):
         raise ValueError("must have a finite mean for sampling='mean'")
     steps = np.arange(-18, 19) / 6

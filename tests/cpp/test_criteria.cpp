@@ -79,7 +79,8 @@ TEST(every_swap_update_matches_a_fresh_score) {
             for (const std::size_t wrapping : {0U, 1U, d}) {
                 std::vector<bool> periodic(d);
                 std::fill_n(periodic.begin(), wrapping, true);
-                const auto objective = make_objective(criterion, periodic, wrapping == 1 ? n / 2 : 0);
+                const auto objective =
+                    make_objective(criterion, periodic, wrapping == 1 ? n / 2 : 0);
                 Points x = random_latin(n, d, random, watch);
                 if (wrapping == 1) jitter(x, random, watch);
                 const auto state = objective->swap_state({x, watch});

@@ -16,7 +16,8 @@ Points extend(const Points& x, std::int64_t m, const Options& options = Options(
 /// within rounding, counts for whichever of its two strata gives the higher grade.
 double grade(const Points& x, std::int64_t m = 0, const Execution& execution = Execution());
 
-/// Each m from 1 to `up_to`, with the grade after extending by it: the best first, then the least m.
+/// Each m from 1 to `up_to`, with the grade after extending by it: the best first, then the least
+/// m.
 std::vector<std::pair<std::int64_t, double>> extension_sizes(
     const Points& x, std::int64_t up_to, const Execution& execution = Execution());
 

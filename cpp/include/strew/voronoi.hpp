@@ -16,15 +16,16 @@ namespace strew {
 struct Voronoi {
     std::vector<double> volumes;
     Points centroids;  ///< wrapped into the unit cube
-    /// They lie around their point, so on a periodic axis they may leave the cube. In the plane they
-    /// run anticlockwise.
+    /// They lie around their point, so on a periodic axis they may leave the cube. In the plane
+    /// they run anticlockwise.
     std::vector<Points> vertices;
     /// The other rows whose cells share a face with this one, in rising order.
     std::vector<std::vector<std::size_t>> neighbours;
 };
 
 /// Exact Euclidean cells, clipped by the walls of the axes that are not periodic.
-Voronoi voronoi(const Points& x, const Periodic& periodic, const Execution& execution = Execution());
+Voronoi voronoi(const Points& x, const Periodic& periodic,
+                const Execution& execution = Execution());
 
 struct WeightOptions : Execution {
     Periodic periodic = true;
@@ -37,7 +38,8 @@ struct WeightOptions : Execution {
 };
 
 /// The volumes of the cells, which sum to 1.
-std::vector<double> voronoi_weights(const Points& x, const WeightOptions& options = WeightOptions());
+std::vector<double> voronoi_weights(const Points& x,
+                                    const WeightOptions& options = WeightOptions());
 
 /// The two sets of weights sum to 1 together.
 struct AdaptiveWeights {
@@ -48,7 +50,8 @@ struct AdaptiveWeights {
     std::vector<double> candidate_weights;
 };
 
-/// Groups close points and fills large holes (Vořechovský et al. 2017, section 5). It always repeats.
+/// Groups close points and fills large holes (Vořechovský et al. 2017, section 5). It always
+/// repeats.
 AdaptiveWeights adaptive_weights(const Points& x, const Periodic& periodic = true,
                                  const Execution& execution = Execution());
 

@@ -110,7 +110,8 @@ void shuffle_columns(Points& x, Random& random, Watch& watch, std::size_t first_
     Pacer pacer(watch);
     for (std::size_t i = x.rows(); i > first_row + 1; --i) {
         for (std::size_t k = 0; k < x.cols(); ++k) {
-std::swap(x(i - 1, k), x(first_row + random.below(i - first_row), k));}
+            std::swap(x(i - 1, k), x(first_row + random.below(i - first_row), k));
+        }
         pacer.tick(scattered_step * static_cast<double>(x.cols()));
     }
 }

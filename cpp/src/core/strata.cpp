@@ -57,7 +57,8 @@ std::vector<double> sorted_column(const Points& x, std::size_t k, Watch& watch) 
 
 std::size_t occupied_strata(const std::vector<double>& sorted, std::size_t strata) {
     std::size_t count = 0;
-    each_chain(sorted, strata, [&](Chain chain) { count += chain.last - chain.first + (chain.full ? 1 : 0); });
+    each_chain(sorted, strata,
+               [&](Chain chain) { count += chain.last - chain.first + (chain.full ? 1 : 0); });
     return count;
 }
 
@@ -69,7 +70,8 @@ Vacancies::Vacancies(const Points& old, std::size_t m, Random& random, Watch& wa
         const auto vacant_until = [&](std::size_t end) {
             for (; next < end; ++next) centers.push_back(cell_center(next, strata));
         };
-        // A chain's middle stays vacant. Where it has two, sides take turns, so that no mean drifts.
+        // A chain's middle stays vacant. Where it has two, sides take turns, so that no mean
+        // drifts.
         int lean = 0;
         each_chain(sorted_column(old, k, watch), strata, [&](Chain chain) {
             vacant_until(chain.first);

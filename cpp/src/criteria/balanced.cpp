@@ -67,7 +67,8 @@ public:
         auto stages = InversePower::annealing_stages(n);
         for (auto& stage : stages) {
             stage.state = [phi = stage.state, this](SwapSubject subject) {
-                return std::make_unique<PenalisedState>(subject, phi(subject), penalty(subject.x.rows()));
+                return std::make_unique<PenalisedState>(subject, phi(subject),
+                                                        penalty(subject.x.rows()));
             };
         }
         return stages;
@@ -80,7 +81,8 @@ public:
         if (metric().any_periodic()) legs.insert(legs.end(), 4, last);
         for (auto& leg : legs) {
             leg.landscape = [phi = leg.landscape, this](LandscapeSubject subject) {
-                return std::make_unique<PenalisedLandscape>(phi(subject), penalty(subject.x.rows()), subject.watch);
+                return std::make_unique<PenalisedLandscape>(phi(subject), penalty(subject.x.rows()),
+                                                            subject.watch);
             };
         }
         return legs;

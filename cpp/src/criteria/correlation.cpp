@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/check.hpp"
 #include "core/threads.hpp"
 #include "core/tuning.hpp"
 #include "criteria/objective.hpp"
-#include "core/check.hpp"
 
 namespace strew::detail {
 namespace {
@@ -118,7 +118,8 @@ private:
 /// The root mean square of the off-diagonal correlations.
 class Correlation final : public Objective {
 public:
-    Correlation(Metric metric, Target target) : Objective(std::move(metric)), target_(std::move(target)) {}
+    Correlation(Metric metric, Target target)
+        : Objective(std::move(metric)), target_(std::move(target)) {}
 
     std::string undefined_because(const Points& x) const override {
         if (x.cols() < 2) return "one column has no pairs";
@@ -161,10 +162,20 @@ double correlation_work(std::size_t n, std::size_t d) {
 }
 
 double squared_correlations(const Points& x, Watch& watch, const Target& target) {
-    return half_sum_of_squares(less_target(correlation_matrix(x, column_moments(x, watch), watch), target));
+    return half_sum_of_squares(
+        less_target(correlation_matrix(x, column_moments(x, watch), watch), target));
 }
 
-double add_correlation_slopes(const Points& x, double factor, Points& slopes, Watch& watch, const Target& target) {
+double largest_correlation(const Points& x, Watch& watch) {
+    double largest = 0;
+    for (const double each : correlation_matrix(x, column_moments(x, watch), watch)) {
+        largest = std::max(largest, std::abs(each));
+    }
+    return std::min(largest, 1.0);
+}
+
+double add_correlation_slopes(const Points& x, double factor, Points& slopes, Watch& watch,
+                              const Target& target) {
     const std::size_t d = x.cols();
     const Columns columns = column_moments(x, watch);
     const std::vector<double> actual = correlation_matrix(x, columns, watch);
@@ -190,7 +201,8 @@ double add_correlation_slopes(const Points& x, double factor, Points& slopes, Wa
     return sum;
 }
 
-CorrelationSum::CorrelationSum(SwapSubject subject, Target target) : x_(subject.x), d_(x_.cols()), target_(std::move(target)), steps_(d_) {
+CorrelationSum::CorrelationSum(SwapSubject subject, Target target)
+    : x_(subject.x), d_(x_.cols()), target_(std::move(target)), steps_(d_) {
     Columns columns = column_moments(x_, subject.watch);
     correlations_ = less_target(correlation_matrix(x_, columns, subject.watch), target_);
     means_ = std::move(columns.means);
@@ -225,7 +237,9 @@ double CorrelationSum::change(const Swap& swap) {
     if (lone) find_lone_steps(swap);
     double change = 0;
     for (std::size_t l = 0; l < d_; ++l) {
-        const double step = lone ? steps_[l] : l == k ? 0 : factor * (a[l] - b[l]) * inverse_norms_[l];
+        const double step = lone     ? steps_[l]
+                            : l == k ? 0
+                                     : factor * (a[l] - b[l]) * inverse_norms_[l];
         steps_[l] = step;
         change += step * (2 * old[l] + step);
     }
@@ -252,14 +266,17 @@ std::unique_ptr<Objective> make_correlation(const Criterion& criterion, Metric m
     if (const auto& wanted = criterion.target) {
         const std::size_t d = metric.d();
         if (wanted->rows() != d || wanted->cols() != d) {
-            refuse("target must have shape (", d, ", ", d, "), got (", wanted->rows(), ", ", wanted->cols(), ")");
+            refuse("target must have shape (", d, ", ", d, "), got (", wanted->rows(), ", ",
+                   wanted->cols(), ")");
         }
         for (std::size_t at = 0; at < d * d; ++at) {
             const std::size_t k = at / d;
             const std::size_t l = at % d;
             const double value = (*wanted)(k, l);
-            if (!(std::abs(value) <= 1 + 1e-9 && std::abs(value - (k == l ? 1 : (*wanted)(l, k))) <= 1e-9)) {
-                refuse("target must be symmetric and in [-1, 1], with ones on its diagonal, got ", value, " in row ", k, ", column ", l);
+            if (!(std::abs(value) <= 1 + 1e-9 &&
+                  std::abs(value - (k == l ? 1 : (*wanted)(l, k))) <= 1e-9)) {
+                refuse("target must be symmetric and in [-1, 1], with ones on its diagonal, got ",
+                       value, " in row ", k, ", column ", l);
             }
             target.push_back(k == l ? 0 : (value + (*wanted)(l, k)) / 2);
         }

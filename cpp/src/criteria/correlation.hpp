@@ -9,11 +9,14 @@ namespace strew::detail {
 /// A d x d matrix of wanted correlations with a zero diagonal; empty for none at all.
 using Target = std::vector<double>;
 
-/// The sum over pairs of columns of their squared correlation, less the target's. A constant column adds nothing.
+/// The sum over pairs of columns of their squared correlation, less the target's. A constant column
+/// adds nothing.
 double squared_correlations(const Points& x, Watch& watch, const Target& target = {});
 
 /// Returns that sum, and adds `factor` times its gradient to `slopes`.
-double add_correlation_slopes(const Points& x, double factor, Points& slopes, Watch& watch, const Target& target = {});
+double add_correlation_slopes(const Points& x, double factor, Points& slopes, Watch& watch,
+                              const Target& target = {});
+double largest_correlation(const Points& x, Watch& watch);
 double correlation_work(std::size_t n, std::size_t d);
 
 /// Follows that sum through swaps, at O(d) each.

@@ -173,7 +173,8 @@ public:
     }
 
     void commit(const Swap& swap) override {
-        swap.each_move([&](std::size_t row, double value) { blocks_.set(row, swap.column, value); });
+        swap.each_move(
+            [&](std::size_t row, double value) { blocks_.set(row, swap.column, value); });
         sum_ += change_;
         if (++commits_ >= 32 * x_.rows() || sum_ < start_ / 256) sum_afresh();
     }

@@ -47,7 +47,8 @@ struct LatticeGoal {
     bool promising = true;
     /// Whether Objective::lattice_estimate is far quicker than a score.
     bool estimates = false;
-    /// If not zero, the goal is the error in integrating smooth functions, with this weight an axis.
+    /// If not zero, the goal is the error in integrating smooth functions, with this weight an
+    /// axis.
     double smooth_weight = 0;
 };
 
@@ -87,7 +88,8 @@ public:
     virtual std::vector<Leg> legs(std::size_t /*n*/) const { return {}; }
     /// The energy by which particles should repel each other.
     virtual Repulsion repulsion() const {
-        return {{metric_.periodic, Fold::sum_of_squares, metric_.fixed}, static_cast<double>(d() + 1)};
+        return {{metric_.periodic, Fold::sum_of_squares, metric_.fixed},
+                static_cast<double>(d() + 1)};
     }
     /// Whether it measures the holes between the points.
     virtual bool covers() const { return false; }
@@ -110,7 +112,8 @@ private:
 inline constexpr double tie_tolerance = 1e-9;
 
 /// Looks the criterion up and checks its parameters.
-std::unique_ptr<Objective> make_objective(const Criterion& criterion, std::vector<bool> periodic, std::size_t fixed = 0);
+std::unique_ptr<Objective> make_objective(const Criterion& criterion, std::vector<bool> periodic,
+                                          std::size_t fixed = 0);
 
 std::vector<std::string> criterion_names();
 

@@ -62,7 +62,8 @@ public:
     }
 
     void commit(const Swap& swap) override {
-        swap.each_move([&](std::size_t row, double value) { cloud_.move(row, swap.column, value); });
+        swap.each_move(
+            [&](std::size_t row, double value) { cloud_.move(row, swap.column, value); });
         if (cloud_.indexed()) held_.slot = no_slot;
         sum_ += change_;
         peak_ = std::max(peak_, sum_);

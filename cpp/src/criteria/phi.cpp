@@ -63,8 +63,9 @@ std::vector<Stage> InversePower::annealing_stages(std::size_t n) const {
         const auto make = [this, p, reach = cutoff(n, p)](SwapSubject subject) {
             return state(subject, p, reach);
         };
-        stages.push_back({make, 1 / static_cast<double>(powers.size()),
-                          tuning::power_temperature(n, metric(), p) / root_per_p_ / metric().moving_share(n)});
+        stages.push_back(
+            {make, 1 / static_cast<double>(powers.size()),
+             tuning::power_temperature(n, metric(), p) / root_per_p_ / metric().moving_share(n)});
     }
     return stages;
 }

@@ -54,7 +54,8 @@ std::vector<std::string> criterion_names() {
     return names;
 }
 
-std::unique_ptr<Objective> make_objective(const Criterion& criterion, std::vector<bool> periodic, std::size_t fixed) {
+std::unique_ptr<Objective> make_objective(const Criterion& criterion, std::vector<bool> periodic,
+                                          std::size_t fixed) {
     const auto entry = std::find_if(entries().begin(), entries().end(),
                                     [&](const Entry& e) { return e.name == criterion.name; });
     if (entry == entries().end()) check_choice("criterion", criterion.name, criterion_names());
@@ -63,7 +64,8 @@ std::unique_ptr<Objective> make_objective(const Criterion& criterion, std::vecto
     check_taken(*entry, "weight", criterion.weight);
     check_taken(*entry, "q", criterion.q);
     check_taken(*entry, "images", criterion.images);
-    if (criterion.target && criterion.name != "correlation") refuse("criterion '", criterion.name, "' takes no target");
+    if (criterion.target && criterion.name != "correlation")
+        refuse("criterion '", criterion.name, "' takes no target");
     if (criterion.q) check_positive("q", *criterion.q);
     if (criterion.images) check_count("images", *criterion.images, 0, 1000);
     if (criterion.p) check_positive("p", *criterion.p);

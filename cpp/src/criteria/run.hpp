@@ -6,8 +6,8 @@
 
 #include "core/budget.hpp"
 #include "core/random.hpp"
-#include "criteria/objective.hpp"
 #include "core/strata.hpp"
+#include "criteria/objective.hpp"
 
 namespace strew::detail {
 
@@ -17,7 +17,7 @@ struct Run {
     Budget& budget;
     Random& random;
     std::size_t restart = 0;
-    std::size_t fixed = 0;  ///< the first rows, which must stay as they are
+    std::size_t fixed = 0;                 ///< the first rows, which must stay as they are
     const Vacancies* vacancies = nullptr;  ///< where the others may go, in a Latin extension
 
     Watch& watch() const { return budget.watch(); }

@@ -33,7 +33,8 @@ std::vector<std::pair<std::int64_t, double>> extension_sizes(const Points& x, st
                                                              const Execution& execution) {
     using namespace detail;
     check_design(x);
-    check_count("up_to", up_to, 0, static_cast<std::int64_t>(std::min(max_points, 1'000'000'000'000 / x.size())));
+    check_count("up_to", up_to, 0,
+                static_cast<std::int64_t>(std::min(max_points, 1'000'000'000'000 / x.size())));
     Watch watch(execution);
     const auto count = static_cast<std::size_t>(up_to);
     std::vector<std::size_t> occupied(count);

@@ -107,7 +107,8 @@ void Hopper::hop() {
 
 Points latinized(const Points& free, const Task& task, const Run& run) {
     Watch& watch = run.watch();
-    if (run.fixed == 0) return task.start ? reordered_like(*task.start, free, watch) : centered(free, watch);
+    if (run.fixed == 0)
+        return task.start ? reordered_like(*task.start, free, watch) : centered(free, watch);
     Points x = starting_design(task, free.cols(), run.random, watch);
     const Points added = reordered_like(rows_from(x, run.fixed), rows_from(free, run.fixed), watch);
     std::copy_n(added.data(), added.size(), x.row(run.fixed));
@@ -121,9 +122,11 @@ void fill_holes(Points& x, const Run& run) {
     Climber climber(sites);
     double counted = 0;
     for (std::size_t row = run.fixed; row < x.rows() && !run.budget.exhausted(); ++row) {
-        const double until = run.budget.used() + (1 - run.budget.used()) / static_cast<double>(x.rows() - row);
+        const double until =
+            run.budget.used() + (1 - run.budget.used()) / static_cast<double>(x.rows() - row);
         Hole hole;
-        for (std::size_t climbs = 0; climbs < 20 + x.size() && run.budget.used() <= until; ++climbs) {
+        for (std::size_t climbs = 0; climbs < 20 + x.size() && run.budget.used() <= until;
+             ++climbs) {
             hole.keep_deeper(climber.climb_from_random(run.random, 1e-4));
             const double total = climber.probe().pacer().total();
             run.budget.spend(total - std::exchange(counted, total));

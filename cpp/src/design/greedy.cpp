@@ -39,7 +39,8 @@ Outcome run_greedy(const Task& task, const Run& run) {
         for (std::size_t tried = 0; tried < pool && !(best && run.budget.out_of_time()); ++tried) {
             for (std::size_t k = 0; k < d; ++k) {
                 picks[k] = run.random.below(left);
-                candidate[k] = task.vacancies ? task.vacancies->any_value(k, runs_left[k][picks[k]], run.random)
+                candidate[k] = task.vacancies ? task.vacancies->any_value(k, runs_left[k][picks[k]],
+                                                                          run.random)
                                               : run.random.uniform();
             }
             const Score score = pool > 1 ? judge->score(trial, run.watch()) : Score{};

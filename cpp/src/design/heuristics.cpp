@@ -6,11 +6,11 @@
 #include "core/latin.hpp"
 #include "core/tuning.hpp"
 #include "design/free_points.hpp"
+#include "design/greedy.hpp"
 #include "lattice/lattice.hpp"
 #include "motion/dynamics.hpp"
 #include "motion/time_stepping.hpp"
 #include "swaps/swaps.hpp"
-#include "design/greedy.hpp"
 
 namespace strew::detail {
 namespace {
@@ -32,7 +32,9 @@ double default_work(const Task& task, const Objective& objective) {
     const double values = values_in(task, objective);
     // Holes are far dearer than pairs, and those who ask for them will wait some seconds.
     if (objective.covers()) return std::min(5e5 * values * values, 3.5e9);
-    const double moves = values * std::min(20 * values, 1000.0);
+    // Among fixed points there is no pattern to be found, and new ones soon settle.
+    const double moves =
+        values * (task.old != nullptr && task.latin ? 80 : std::min(20 * values, 1000.0));
     return std::min(moves * objective.work(task.n).trial, patience(task.n, values));
 }
 
@@ -112,7 +114,8 @@ Outcome first_free_design(const Task& task, const Run& run) {
     if (run.fixed > 0) {
         Points x = starting_design(task, objective.d(), run.random, run.watch());
         Budget part = run.budget.take(0.3);
-        if (run.restart % 2 == 0 && objective.metric().fold != Fold::product) fill_holes(x, run.within(part));
+        if (run.restart % 2 == 0 && objective.metric().fold != Fold::product)
+            fill_holes(x, run.within(part));
         part.close();
         return {std::move(x), "random", run.budget.stop_reason()};
     }
@@ -147,8 +150,10 @@ Outcome free_auto(const Task& task, const Run& run) {
     Hopper hopper(first, run);
     // On a torus of many dimensions a descent sticks on the kinks where nearest images change, and
     // dynamics needs the time.
-    const bool kinked = objective.d() > 5 && objective.metric().any_periodic() && !objective.covers();
-    if (!kinked || task.start || run.fixed > 0) hopper.descend_from(first.x, task.start || first.method == "random" ? "" : first.method);
+    const bool kinked =
+        objective.d() > 5 && objective.metric().any_periodic() && !objective.covers();
+    if (!kinked || task.start || run.fixed > 0)
+        hopper.descend_from(first.x, task.start || first.method == "random" ? "" : first.method);
     run.budget.spend(0);  // counts what was taken from it
     const auto most = static_cast<std::size_t>(20 * values_in(task, objective));
     const double fresh_until = run.budget.used() + 0.35 * (1 - run.budget.used());
@@ -162,7 +167,10 @@ Outcome free_auto(const Task& task, const Run& run) {
                    objective.metric().fold != Fold::product) {
             hopper.descend_from(staggered(task.n, objective.metric(), run.random), "");
         } else {
-            Budget part = run.budget.take(std::min(kinked ? 0.85 : 0.3, (kinked ? 1500 : 600) * dynamics_step_work(task.n, {}, objective) / run.budget.work_left()));
+            Budget part = run.budget.take(
+                std::min(kinked ? 0.85 : 0.3, (kinked ? 1500 : 600) *
+                                                  dynamics_step_work(task.n, {}, objective) /
+                                                  run.budget.work_left()));
             Points x = random_latin(task.n, objective.d(), run.random, run.watch());
             const bool settles =
                 objective.metric().fold != Fold::product && objective.metric().any_periodic();
@@ -218,7 +226,8 @@ Plan plan_dynamics(const Task& task, const Objective& objective) {
         task.device == "cuda" ? 1e4 : std::min(std::clamp(1e9 / step, 600.0, 1e4), 1e11 / step);
     double work =
         step * (settings.steps ? static_cast<double>(*settings.steps) : std::max(most, 1.0));
-    if (settings.one_by_one) work *= std::max(1.0, 0.1 * static_cast<double>(task.n - task.fixed()));
+    if (settings.one_by_one)
+        work *= std::max(1.0, 0.1 * static_cast<double>(task.n - task.fixed()));
     if (!settings.polish) return {work};
     if (!task.latin) return {work / (1 - tuning::descent_after_dynamics)};
     return {2 * (settings.steps ? work : std::max(work / 4, default_work(task, objective)))};
@@ -242,7 +251,8 @@ Plan plan_smooth(const Task& task, const Objective& objective) {
 }
 
 Plan plan_greedy(const Task& task, const Objective& objective) {
-    const double one_each = static_cast<double>(task.n - task.fixed()) * candidate_work(task, objective);
+    const double one_each =
+        static_cast<double>(task.n - task.fixed()) * candidate_work(task, objective);
     if (const auto pool = task.method.greedy.pool) return {static_cast<double>(*pool) * one_each};
     return {std::min(1000 * one_each, std::clamp(30 * one_each, 1e9, 1e10))};
 }

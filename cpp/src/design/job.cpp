@@ -51,12 +51,14 @@ Job::Job(const Points& old, std::int64_t m, const Options& options, Watch& watch
     task_.latin = options.latin.value_or(true);
     prepare(old.rows() + static_cast<std::size_t>(m), old.cols());
     Random random(seed_, vacancy_stream);
-    if (task_.latin && m > 0) task_.vacancies.emplace(old, static_cast<std::size_t>(m), random, watch);
+    if (task_.latin && m > 0)
+        task_.vacancies.emplace(old, static_cast<std::size_t>(m), random, watch);
 }
 
 bool Job::trivial() const {
     const bool one_column = objective_->d() == 1;
-    if (task_.n == task_.fixed() || (one_column && task_.criterion.name == "correlation")) return true;
+    if (task_.n == task_.fixed() || (one_column && task_.criterion.name == "correlation"))
+        return true;
     if (task_.old != nullptr) return false;
     return task_.latin ? task_.n == 1 || one_column : task_.n == 1 && !objective_->covers();
 }
@@ -120,17 +122,18 @@ Outcome Job::run(std::size_t first, std::size_t count) const {
     for (std::size_t done = 0; done < count && !(best && whole.out_of_time()); done += batch) {
         std::vector<std::optional<Outcome>> outcomes(std::min(batch, count - done));
         const double work = plan_.work * static_cast<double>(outcomes.size());
-        parallel_for(
-            outcomes.size(), seconds ? HUGE_VAL : work, watch_, [&](std::size_t task, std::size_t) {
-                if (done + task > 0 && whole.out_of_time()) return;
-                Budget budget = each.restarted();
-                Random random(seed_, first + done + task);
-                Outcome outcome =
-                    method_->run(task_, {*objective_, budget, random, first + done + task, task_.fixed(), task_.vacancies ? &*task_.vacancies : nullptr});
-                if (restarts() > 1) scored(outcome, *objective_, watch_);
-                outcomes[task] = std::move(outcome);
-                budget.close();
-            });
+        parallel_for(outcomes.size(), seconds ? HUGE_VAL : work, watch_,
+                     [&](std::size_t task, std::size_t) {
+                         if (done + task > 0 && whole.out_of_time()) return;
+                         Budget budget = each.restarted();
+                         Random random(seed_, first + done + task);
+                         Outcome outcome = method_->run(
+                             task_, {*objective_, budget, random, first + done + task,
+                                     task_.fixed(), task_.vacancies ? &*task_.vacancies : nullptr});
+                         if (restarts() > 1) scored(outcome, *objective_, watch_);
+                         outcomes[task] = std::move(outcome);
+                         budget.close();
+                     });
         for (auto& outcome : outcomes) {
             if (outcome && best) keep_better(*best, std::move(*outcome), *objective_, watch_);
             if (outcome && !best) best = std::move(outcome);

@@ -10,8 +10,8 @@
 
 namespace strew::detail {
 
-/// One checked call of design(), optimize() or extend(). Its restarts are independent, so they may run in
-/// other processes, each holding a Job made from the same arguments and seed.
+/// One checked call of design(), optimize() or extend(). Its restarts are independent, so they may
+/// run in other processes, each holding a Job made from the same arguments and seed.
 class Job {
 public:
     Job(std::int64_t n, std::int64_t d, const Options& options, Watch& watch);

@@ -6,12 +6,12 @@
 #include "core/latin.hpp"
 #include "core/tuning.hpp"
 #include "design/free_points.hpp"
+#include "design/greedy.hpp"
 #include "design/heuristics.hpp"
 #include "lattice/lattice.hpp"
 #include "motion/dynamics.hpp"
 #include "motion/time_stepping.hpp"
 #include "swaps/swaps.hpp"
-#include "design/greedy.hpp"
 
 namespace strew::detail {
 namespace {
@@ -73,7 +73,8 @@ Outcome run_time_stepping(const Task& task, const Run& run) {
 Outcome run_smooth(const Task& task, const Run& run) {
     return moved_freely(task, run, true, 0, [&](const Run& own) {
         // Restarts take turns between a lattice and a random start.
-        if (task.start || run.fixed > 0 || run.restart % 2 == 1 || task.n == 1 || own.objective.d() == 1) {
+        if (task.start || run.fixed > 0 || run.restart % 2 == 1 || task.n == 1 ||
+            own.objective.d() == 1) {
             return smooth(start_of(task, own), own);
         }
         Budget part = own.budget.take(0.1);
@@ -146,10 +147,12 @@ const MethodEntry& checked_method(const Task& task) {
     check_settings(task.method);
     const std::string& name = task.method.name;
     std::vector<std::string> able;
-    std::string fault = "take criterion '" + task.criterion.name + "' with latin=" + (task.latin ? "True" : "False");
+    std::string fault = "take criterion '" + task.criterion.name +
+                        "' with latin=" + (task.latin ? "True" : "False");
     for (const auto& entry : entries()) {
         if (entry.serves == (task.old != nullptr ? Serves::whole_designs : Serves::extensions)) {
-            if (entry.name == name) fault = task.old != nullptr ? "extend a design" : "work outside extend";
+            if (entry.name == name)
+                fault = task.old != nullptr ? "extend a design" : "work outside extend";
         } else if (takes(entry, task.criterion.name, task.latin)) {
             if (entry.name == name) return entry;
             able.push_back(entry.name);
@@ -159,13 +162,15 @@ const MethodEntry& checked_method(const Task& task) {
 }
 
 Points starting_design(const Task& task, std::size_t d, Random& random, Watch& watch) {
-    if (task.old == nullptr) return task.start ? *task.start : random_latin(task.n, d, random, watch);
+    if (task.old == nullptr)
+        return task.start ? *task.start : random_latin(task.n, d, random, watch);
     Points x(task.n, d);
     std::copy_n(task.old->data(), task.old->size(), x.data());
     Pacer pacer(watch);
     for (std::size_t row = task.fixed(); row < task.n; ++row) {
         for (std::size_t k = 0; k < d; ++k) {
-            x(row, k) = task.vacancies ? task.vacancies->any_value(k, row - task.fixed(), random) : random.uniform();
+            x(row, k) = task.vacancies ? task.vacancies->any_value(k, row - task.fixed(), random)
+                                       : random.uniform();
         }
         pacer.tick(30.0 * static_cast<double>(d));
     }

@@ -13,7 +13,9 @@ struct Crowding {
     std::size_t repeats = 0;
     double energy = 0;
 
-    Crowding operator+(const Crowding& other) const { return {repeats + other.repeats, energy + other.energy}; }
+    Crowding operator+(const Crowding& other) const {
+        return {repeats + other.repeats, energy + other.energy};
+    }
 };
 
 class MixedDesign {
@@ -98,7 +100,9 @@ Points arrange_levels(const Points& x, const MixedProblem& problem,
         std::swap(first[k], second[k]);
         const Crowding after = design.at(first.data(), a, b) + design.at(second.data(), a, b);
         const double allowed = before.energy * (1 - temperature * std::log(1 - random.uniform()));
-        if (after.repeats != before.repeats ? after.repeats > before.repeats : after.energy > allowed) continue;
+        if (after.repeats != before.repeats ? after.repeats > before.repeats
+                                            : after.energy > allowed)
+            continue;
         design.set(a, first.data());
         design.set(b, second.data());
     }

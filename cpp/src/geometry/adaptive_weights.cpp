@@ -22,7 +22,9 @@ double exact_step_work(std::size_t n, const Metric& metric) {
     if (metric.d() > 5) return HUGE_VAL;
     return 1.5 * std::pow(2.2, metric.d()) * cell_radius_work(n, metric);
 }
-double search_step_work(std::size_t n, const Metric& metric) { return 5e5 + 500 * probe_work(n, metric); }
+double search_step_work(std::size_t n, const Metric& metric) {
+    return 5e5 + 500 * probe_work(n, metric);
+}
 
 /// Rows for the points and the most dummies that they may get.
 std::size_t capacity(std::size_t n) { return 3 * n + 4; }
@@ -36,7 +38,11 @@ Points with_spare_rows(const Points& x) {
 class Refinement {
 public:
     Refinement(const Distinct& start, const Metric& metric, Watch& watch)
-        : metric_(metric), n_(start.x.rows()), points_(n_), members_(capacity(n_)), joined_to_(capacity(n_)) {
+        : metric_(metric),
+          n_(start.x.rows()),
+          points_(n_),
+          members_(capacity(n_)),
+          joined_to_(capacity(n_)) {
         const double exact = exact_step_work(n_, metric);
         if (exact * static_cast<double>(n_) < 2e10 || exact < search_step_work(n_, metric)) {
             holes_.emplace(with_spare_rows(start.x), metric, watch, n_);
@@ -47,7 +53,8 @@ public:
         for (const std::size_t row : start.row_of) ++members_[row];
         std::iota(joined_to_.begin(), joined_to_.end(), 0U);
         nearest_.assign(n_, {infinite<double>, 0});
-        for (std::size_t row = 0; row < n_ && n_ > 1; ++row) nearest_[row] = probe().nearest_other(row);
+        for (std::size_t row = 0; row < n_ && n_ > 1; ++row)
+            nearest_[row] = probe().nearest_other(row);
     }
 
     /// False at the end. From four dimensions on, even a good design may never meet the paper's
@@ -81,7 +88,8 @@ public:
         for (std::size_t row = 0; row < nearest_.size(); ++row) {
             // A group keeps its first row, so that row has its cell already.
             cell_of[row] = joined_to_[row] == row ? cells++ : cell_of[joined_to_[row]];
-            if (joined_to_[row] == row) places.insert(places.end(), x.row(row), x.row(row) + x.cols());
+            if (joined_to_[row] == row)
+                places.insert(places.end(), x.row(row), x.row(row) + x.cols());
             if (row < n_) groups = cells;
         }
         WeightOptions options;
@@ -133,8 +141,11 @@ private:
         // Of the closest pair, the point that was placed later knows the other, which is enough.
         for (std::size_t other = 0; other < nearest_.size(); ++other) {
             const std::size_t known = nearest_[other].row;
-            if ((other != row && known != row && joined_to_[known] == known) || joined_to_[other] != other) continue;
-            nearest_[other] = points_ > 1 ? probe().nearest_other(other) : Neighbour{infinite<double>, other};
+            if ((other != row && known != row && joined_to_[known] == known) ||
+                joined_to_[other] != other)
+                continue;
+            nearest_[other] =
+                points_ > 1 ? probe().nearest_other(other) : Neighbour{infinite<double>, other};
         }
     }
 
@@ -153,14 +164,17 @@ private:
 }  // namespace
 }  // namespace detail
 
-AdaptiveWeights adaptive_weights(const Points& x, const Periodic& periodic, const Execution& execution) {
+AdaptiveWeights adaptive_weights(const Points& x, const Periodic& periodic,
+                                 const Execution& execution) {
     using namespace detail;
     check_design(x);
     const Metric metric{periodic.axes(x.cols())};
     const auto n = static_cast<double>(x.rows());
-    const double step = std::min(exact_step_work(x.rows(), metric), search_step_work(x.rows(), metric));
+    const double step =
+        std::min(exact_step_work(x.rows(), metric), search_step_work(x.rows(), metric));
     if (n * (step + 2 * n) > hopeless_geometry || capacity(x.rows()) * x.cols() > max_values) {
-        refuse("adaptive weights are out of reach for n=", x.rows(), " and d=", x.cols(), "; use voronoi_weights");
+        refuse("adaptive weights are out of reach for n=", x.rows(), " and d=", x.cols(),
+               "; use voronoi_weights");
     }
     Watch watch(execution);
     const Distinct distinct = distinct_rows(x, metric, watch);

@@ -44,16 +44,24 @@ void Cell::begin(const double* place, std::size_t row, double floor, bool whole)
     shape_.reset(low_.data(), high_.data());
 
     // In a cluster, the usual shell would hold the whole of it.
-    double shell = shells_[whole ? 1 : 0];
-    if (sites_.size() > 1000) shell = std::min(shell, 4 * probe_.crowd_size(site_.data(), row));
-    auto& near = probe_.within(site_.data(), shell);
-    std::sort(near.begin(), near.end());
-    probe_.pacer().tick(100 + 30 * static_cast<double>(near.size()));
+    const double usual = shells_[whole ? 1 : 0];
+    double shell = usual;
+    if (sites_.size() > 1000)
+        shell = std::min(shell, 4 * probe_.crowd_size(site_.data(), row) + 1e-40);
     double square = shape_.square(shape_.furthest());
-    for (const Neighbour& neighbour : near) {
-        if (neighbour.distance >= 4 * square) break;
-        if (square <= floor) return;
-        if (cut_by(neighbour.row, nullptr)) square = shape_.square(shape_.furthest());
+    for (double done = 0;; shell = std::min(16 * shell, usual)) {
+        auto& near = probe_.within(site_.data(), shell);
+        std::sort(near.begin(), near.end());
+        probe_.pacer().tick(100 + 30 * static_cast<double>(near.size()));
+        for (const Neighbour& neighbour : near) {
+            if (neighbour.distance >= 4 * square) break;
+            if (square <= floor) return;
+            if (neighbour.distance < done) continue;
+            if (cut_by(neighbour.row, nullptr)) square = shape_.square(shape_.furthest());
+        }
+        // From a far vertex, rounding hides which site of a cluster is the nearest.
+        if (shell >= std::min(usual, 1e-6 * square)) break;
+        done = shell;
     }
     // An image that is not the nearest one lies at least half a period away.
     proven_ = (metric.any_periodic() ? std::min(shell, 0.25) : shell) / 4;
@@ -68,7 +76,8 @@ bool Cell::cut_by(std::size_t row, const double* towards) {
         const double beyond = towards == nullptr ? direct : direct - towards[k];
         const double period = metric.periodic[k] ? 1 : 0;
         // Shifting first is exact for points that nearly meet across a periodic end.
-        step[k] = (other[k] - (beyond > 0.5 ? period : 0)) - (site_[k] - (beyond < -0.5 ? period : 0));
+        step[k] =
+            (other[k] - (beyond > 0.5 ? period : 0)) - (site_[k] - (beyond < -0.5 ? period : 0));
     }
     const bool cuts = shape_.cut(step, static_cast<std::uint32_t>(rows_.size()));
     probe_.pacer().tick(shape_.work());

@@ -68,6 +68,14 @@ Bracket cover(const Sites& sites, const CoveringOptions& options, Watch& watch, 
 
 }  // namespace
 
+Bracket cover_within(const Sites& sites, double rtol, double work) {
+    const double expected = std::min(cells_work(sites.size(), sites.metric()),
+                                     bound_work(sites.size(), sites.metric()));
+    if (expected > 4 * work) return cover_by_search(sites, rtol, sites.watch());
+    Budget budget(sites.watch(), work);
+    return cover_exactly_or_by_bound(sites, rtol, budget);
+}
+
 double minimax_work(std::size_t n, const Metric& metric) {
     const double exact = std::min(cells_work(n, metric), bound_work(n, metric));
     return exact <= score_proof_work || metric.d() <= 4 ? exact : search_work;

@@ -23,6 +23,9 @@ Bracket cover_by_bound(const Sites& sites, double rtol, Budget& budget);
 Bracket cover_by_grid(const Sites& sites, double rtol, const Budget& budget);
 Bracket cover_by_markov(const Sites& sites, double rtol, std::uint64_t seed, const Budget& budget);
 
+/// The quickest proof if one is expected within about this much work; or else a brief search.
+Bracket cover_within(const Sites& sites, double rtol, double work);
+
 /// Estimates in the units of Budget; infinite where the method does not apply.
 double cells_work(std::size_t n, const Metric& metric);
 double voronoi_work(std::size_t n, const Metric& metric);

@@ -1,13 +1,15 @@
 #include "geometry/measure.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <bitset>
+#include <cmath>
 
 namespace strew::detail {
 namespace {
 
-std::uint32_t facet_in(std::uint64_t incidence) { return static_cast<std::uint32_t>(incidence >> 32); }
+std::uint32_t facet_in(std::uint64_t incidence) {
+    return static_cast<std::uint32_t>(incidence >> 32);
+}
 std::uint32_t vertex_in(std::uint64_t incidence) { return static_cast<std::uint32_t>(incidence); }
 
 template <class Visit>
@@ -50,7 +52,8 @@ double Measure::eliminate(const double* vertex, std::size_t depth) {
         for (std::size_t k = 0; k < d_; ++k) row[k] -= factor * reduced_[earlier * d_ + k];
     }
     std::size_t pivot = 0;
-    for (std::size_t k = 1; k < d_; ++k) pivot = std::abs(row[k]) > std::abs(row[pivot]) ? k : pivot;
+    for (std::size_t k = 1; k < d_; ++k)
+        pivot = std::abs(row[k]) > std::abs(row[pivot]) ? k : pivot;
     const double lead = row[pivot];
     pivots_[depth] = pivot;
     for (std::size_t k = 0; k < d_ && depth + 1 < d_ && lead != 0; ++k) row[k] /= lead;

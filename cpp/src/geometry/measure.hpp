@@ -3,17 +3,19 @@
 #include <cstdint>
 #include <vector>
 
-#include "geometry/polytope.hpp"
 #include "core/watch.hpp"
+#include "geometry/polytope.hpp"
 
 namespace strew::detail {
 
 /// The volume and centroid of a polytope, summed over simplices. Each face is split into cones from
-/// one of its vertices over its own faces, and the whole into cones from the origin over its facets.
-/// Simplices are signed, so the sum holds even where rounding has folded nearly parallel facets.
+/// one of its vertices over its own faces, and the whole into cones from the origin over its
+/// facets. Simplices are signed, so the sum holds even where rounding has folded nearly parallel
+/// facets.
 class Measure {
 public:
-    explicit Measure(std::size_t d) : d_(d), levels_(d), facets_(d), apexes_(d), reduced_(d * d), pivots_(d), moment_(d) {}
+    explicit Measure(std::size_t d)
+        : d_(d), levels_(d), facets_(d), apexes_(d), reduced_(d * d), pivots_(d), moment_(d) {}
 
     /// `facets` is more than any facet's number.
     void take(const Polytope& shape, std::size_t facets, Pacer& pacer);

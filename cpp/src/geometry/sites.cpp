@@ -31,7 +31,8 @@ void Sites::move(std::size_t row, const double* to) {
     if (removed(row)) {
         removed_[row] = false;
         cloud_.blocks().show(cloud_.slot_of(row));
-        moves_ += static_cast<std::size_t>(4 * std::sqrt(size()));  // it comes from far, which spoils the index
+        moves_ += static_cast<std::size_t>(
+            4 * std::sqrt(size()));  // it comes from far, which spoils the index
     }
     if (!cloud_.indexed() || moves_ < 2 * size()) return;
     moves_ = 0;

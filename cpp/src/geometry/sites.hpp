@@ -102,7 +102,8 @@ Distinct distinct_rows(const Points& x, const Metric& metric, Watch& watch);
 
 /// Each row's share of the volume of its cell.
 template <class Index>
-std::vector<double> shared_equally(const std::vector<double>& volumes, const std::vector<Index>& cell_of) {
+std::vector<double> shared_equally(const std::vector<double>& volumes,
+                                   const std::vector<Index>& cell_of) {
     std::vector<double> members(volumes.size());
     for (const Index cell : cell_of) ++members[cell];
     std::vector<double> shares;

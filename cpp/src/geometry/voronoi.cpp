@@ -38,9 +38,11 @@ Points distinct_vertices(const Polytope& shape, const double* site, std::size_t 
     if (d == 2) {
         double middle[2] = {};
         for (const auto& vertex : kept) {
-            for (std::size_t k = 0; k < 2; ++k) middle[k] += vertex.second[k] / static_cast<double>(kept.size());
+            for (std::size_t k = 0; k < 2; ++k)
+                middle[k] += vertex.second[k] / static_cast<double>(kept.size());
         }
-        for (auto& [angle, place] : kept) angle = std::atan2(place[1] - middle[1], place[0] - middle[0]);
+        for (auto& [angle, place] : kept)
+            angle = std::atan2(place[1] - middle[1], place[0] - middle[0]);
         std::sort(kept.begin(), kept.end());
     }
     Points vertices(kept.size(), d);
@@ -51,14 +53,16 @@ Points distinct_vertices(const Polytope& shape, const double* site, std::size_t 
 }
 
 /// The sites behind the facets that have an area.
-std::vector<std::size_t> touching(const Cell& cell, const Measure& measure, std::size_t row, std::size_t d) {
+std::vector<std::size_t> touching(const Cell& cell, const Measure& measure, std::size_t row,
+                                  std::size_t d) {
     const double least_area = 1e-10 * std::pow(measure.volume(), 1 - 1 / static_cast<double>(d));
     std::vector<std::size_t> rows;
     for (std::size_t facet = 2 * d; facet < cell.facets(); ++facet) {
         double square = 0;
         for (std::size_t k = 0; k < d; ++k) square += std::pow(cell.step_behind(facet)[k], 2);
         const double area = measure.cone(facet) * 2 * static_cast<double>(d) / std::sqrt(square);
-        if (area > least_area && cell.row_behind(facet) != row) rows.push_back(cell.row_behind(facet));
+        if (area > least_area && cell.row_behind(facet) != row)
+            rows.push_back(cell.row_behind(facet));
     }
     std::sort(rows.begin(), rows.end());
     rows.erase(std::unique(rows.begin(), rows.end()), rows.end());
@@ -82,7 +86,8 @@ Voronoi of_sites(const Sites& sites) {
                 measure.take(cell.shape(), cell.facets(), cell.probe().pacer());
                 cells.volumes[row] = std::max(measure.volume(), 0.0);
                 for (std::size_t k = 0; k < d; ++k) {
-                    cells.centroids(row, k) = sites.metric().inside(k, site[k] + measure.centroid(k));
+                    cells.centroids(row, k) =
+                        sites.metric().inside(k, site[k] + measure.centroid(k));
                 }
                 cells.vertices[row] = distinct_vertices(cell.shape(), site, d);
                 cells.neighbours[row] = touching(cell, measure, row, d);
@@ -96,10 +101,15 @@ Voronoi with_repeats(const Voronoi& cells, const std::vector<std::uint32_t>& row
     for (std::size_t i = 0; i < row_of.size(); ++i) members[row_of[i]].push_back(i);
     double links = 0;
     for (const std::size_t own : row_of) {
-        for (const std::size_t other : cells.neighbours[own]) links += static_cast<double>(members[other].size());
+        for (const std::size_t other : cells.neighbours[own])
+            links += static_cast<double>(members[other].size());
     }
-    if (links > max_values) refuse("x repeats its rows too often to list every row's neighbours; use voronoi_weights");
-    Voronoi all{shared_equally(cells.volumes, row_of), Points(row_of.size(), cells.centroids.cols()), {}, {}};
+    if (links > max_values)
+        refuse("x repeats its rows too often to list every row's neighbours; use voronoi_weights");
+    Voronoi all{shared_equally(cells.volumes, row_of),
+                Points(row_of.size(), cells.centroids.cols()),
+                {},
+                {}};
     for (std::size_t i = 0; i < row_of.size(); ++i) {
         std::copy_n(cells.centroids.row(row_of[i]), all.centroids.cols(), all.centroids.row(i));
         all.vertices.push_back(cells.vertices[row_of[i]]);

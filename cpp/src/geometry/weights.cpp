@@ -1,8 +1,8 @@
 #include "geometry/weights.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <atomic>
+#include <cmath>
 
 #include "core/check.hpp"
 #include "core/halton.hpp"
@@ -75,14 +75,16 @@ std::vector<double> sampled_volumes(const Sites& sites, double rtol, std::uint64
     std::size_t done = 0;
     for (double planned = std::max(n * std::max(4.0, 1 / rtol), 2000.0);;) {
         const auto end = static_cast<std::size_t>(planned);
-        for (std::size_t r = 0; r < replicates; ++r) count_nodes(sites, nodes[r], done, end, counts[r]);
+        for (std::size_t r = 0; r < replicates; ++r)
+            count_nodes(sites, nodes[r], done, end, counts[r]);
         done = end;
         double squares = 0;
         for (std::size_t i = 0; i < sites.size(); ++i) {
             double mean = 0;
             for (const auto& own : counts) mean += static_cast<double>(own[i]) / replicates;
             double spread = 0;
-            for (const auto& own : counts) spread += std::pow(static_cast<double>(own[i]) - mean, 2);
+            for (const auto& own : counts)
+                spread += std::pow(static_cast<double>(own[i]) - mean, 2);
             // No affordable count could measure a sliver to a share of itself.
             const double size = std::max(mean, static_cast<double>(done) / n / 20);
             squares += spread / (replicates * (replicates - 1) * size * size);
@@ -106,7 +108,8 @@ double sampled_volumes_work(const Sites& sites, double rtol) {
 
 double exact_volumes_work(std::size_t n, const Metric& metric) {
     if (metric.d() > most_cell_dimensions) return HUGE_VAL;
-    return static_cast<double>(n) * whole_cell_work(n, metric) * std::max(1.0, std::pow(1.8, metric.d()) / 5);
+    return static_cast<double>(n) * whole_cell_work(n, metric) *
+           std::max(1.0, std::pow(2.6, metric.d()) / 10);
 }
 
 std::vector<double> cell_volumes(const Sites& sites, const WeightOptions& options) {
@@ -116,13 +119,15 @@ std::vector<double> cell_volumes(const Sites& sites, const WeightOptions& option
     const bool samples = options.method == "auto" ? exact > std::max(cheap_exact_work, sampled)
                                                   : options.method == "sampled";
     if ((samples ? sampled : exact) <= hopeless_geometry) {
-        return samples ? sampled_volumes(sites, options.rtol, seed_or_fresh(options.rng)) : exact_volumes(sites);
+        return samples ? sampled_volumes(sites, options.rtol, seed_or_fresh(options.rng))
+                       : exact_volumes(sites);
     }
     if (!samples) {
-        refuse("method 'exact' cannot finish for n=", sites.size(), " and d=", sites.d(), "; use method 'sampled'");
+        refuse("method 'exact' cannot finish for n=", sites.size(), " and d=", sites.d(),
+               "; use method 'sampled'");
     }
-    refuse("method 'sampled' cannot reach rtol=", options.rtol, " for n=", sites.size(), " and d=", sites.d(),
-           "; raise rtol");
+    refuse("method 'sampled' cannot reach rtol=", options.rtol, " for n=", sites.size(),
+           " and d=", sites.d(), "; raise rtol");
 }
 
 }  // namespace detail

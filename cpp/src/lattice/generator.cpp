@@ -25,9 +25,15 @@ void offer(std::vector<Generator>& best, std::size_t wanted, const Generator& fo
 /// Builds a generator column by column, then improves one column at a time, over and over.
 class Search {
 public:
-    Search(const LatticeSearch& search, const std::vector<std::uint32_t>& units, Budget& budget, Random& random)
-        : n_(search.n), d_(search.metric.d()), units_(units), wanted_(search.wanted),
-          uniform_pairs_(search.kind == LatticeKind::uniform_pairs), budget_(budget), random_(random),
+    Search(const LatticeSearch& search, const std::vector<std::uint32_t>& units, Budget& budget,
+           Random& random)
+        : n_(search.n),
+          d_(search.metric.d()),
+          units_(units),
+          wanted_(search.wanted),
+          uniform_pairs_(search.kind == LatticeKind::uniform_pairs),
+          budget_(budget),
+          random_(random),
           merit_(make_merit(n_, search.goal, search.metric)) {
         // Enough left over for several passes through the columns.
         const double affordable =
@@ -181,7 +187,8 @@ bool pair_is_uniform(std::uint32_t n, std::uint32_t ratio) {
     return sum / 180 <= share_of_random / (36.0 * n);
 }
 
-std::vector<Generator> search_generators(const LatticeSearch& search, Budget& budget, Random& random) {
+std::vector<Generator> search_generators(const LatticeSearch& search, Budget& budget,
+                                         Random& random) {
     std::vector<std::uint32_t> units;  // z and n - z give mirror images
     Pacer pacer(budget.watch());
     for (std::uint32_t z = 1; z <= search.n / 2; ++z) {

@@ -33,6 +33,7 @@ struct LatticeSearch {
 
 /// The best generators found, the best first.
 /// There may be none with uniform pairs.
-std::vector<Generator> search_generators(const LatticeSearch& search, Budget& budget, Random& random);
+std::vector<Generator> search_generators(const LatticeSearch& search, Budget& budget,
+                                         Random& random);
 
 }  // namespace strew::detail

@@ -107,7 +107,9 @@ private:
 /// For a criterion that can judge a lattice quickly, so that very many may be tried.
 std::optional<Outcome> best_by_estimate(std::uint32_t n, LatticeKind kind, const Run& run) {
     Budget searching = run.budget.take(0.2);
-    const auto generators = search_generators({n, run.objective.lattice_goal(), run.objective.metric(), kind, 4000}, searching, run.random);
+    const auto generators =
+        search_generators({n, run.objective.lattice_goal(), run.objective.metric(), kind, 4000},
+                          searching, run.random);
     std::optional<Outcome> best;
     double least = HUGE_VAL;
     const auto row_order = run.random.permutation(n);
@@ -139,7 +141,8 @@ std::optional<Outcome> best_lattice(std::size_t n, LatticeKind kind, const Run& 
 
     Budget searching = run.budget.take(compares ? 1 - placing_share : 0.9);
     const auto generators =
-        search_generators({size, goal, run.objective.metric(), kind, compares ? finalists : 1}, searching, run.random);
+        search_generators({size, goal, run.objective.metric(), kind, compares ? finalists : 1},
+                          searching, run.random);
     if (generators.empty()) return std::nullopt;
 
     const auto row_order = run.random.permutation(n);

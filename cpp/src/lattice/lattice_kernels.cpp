@@ -41,14 +41,15 @@ void join_gaps(LatticeColumn column, Fold fold, Real unit, const Real* rest, Rea
 }
 
 template <class Real>
-Real join_factors(LatticeColumn column, Quadratic<Real> factor, const Real* rest, const Real* offset,
-                  Real* out) {
+Real join_factors(LatticeColumn column, Quadratic<Real> factor, const Real* rest,
+                  const Real* offset, Real* out) {
     const Real inverse_n = 1 / static_cast<Real>(column.n);
     LaneSum<Real> total;
     walk_column<Real>(column, [&](std::size_t at, std::size_t part, Vector<Real> places) {
         const auto x = places * inverse_n;
         const auto t = x * (1 - x);
-        const auto product = load(rest + at) * (factor.constant + t * (factor.linear + t * factor.square));
+        const auto product =
+            load(rest + at) * (factor.constant + t * (factor.linear + t * factor.square));
         store(out + at, product);
         total.part[part] += product - load(offset + at);
     });

@@ -29,8 +29,8 @@ struct LatticeKernels {
     void (*join_gaps)(LatticeColumn, Fold, Real unit, const Real* rest, Real* out);
     /// Multiplies `rest` by the factor at t = x (1 - x), where x is the gap over n.
     /// Returns the sum of the products, each less its `offset`.
-    Real (*join_factors)(LatticeColumn, Quadratic<Real> factor, const Real* rest, const Real* offset,
-                         Real* out);
+    Real (*join_factors)(LatticeColumn, Quadratic<Real> factor, const Real* rest,
+                         const Real* offset, Real* out);
 };
 
 STREW_DECLARE_KERNELS(LatticeKernels, lattice_kernels)

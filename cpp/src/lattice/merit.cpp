@@ -69,7 +69,11 @@ Quadratic<double> bernoulli_factor(double rough, double smooth) {
 class DiscrepancyMerit final : public Merit {
 public:
     DiscrepancyMerit(std::uint32_t n, Quadratic<double> factor)
-        : n_(n), factor_(factor), shares_(column_of(n, 1).count), rest_(shares_.size()), joined_(shares_.size()) {
+        : n_(n),
+          factor_(factor),
+          shares_(column_of(n, 1).count),
+          rest_(shares_.size()),
+          joined_(shares_.size()) {
         std::fill_n(shares_.begin(), n / 2, 2.0);
         if (n % 2 == 0) shares_[n / 2 - 1] = 1;
     }
@@ -90,7 +94,6 @@ public:
     }
 
 private:
-
     double join(std::uint32_t z, Buffer<double>& out) {
         return kernels_.join_factors(column_of(n_, z), factor_, rest_.data(), shares_.data(),
                                      out.data());

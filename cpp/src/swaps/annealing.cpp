@@ -24,7 +24,8 @@ public:
           widest_(static_cast<double>(std::max<std::size_t>(x_.rows() - run.fixed, 2) - 1)),
           window_(settings.partner == "any" ? widest_ : std::max(2.0, heat * widest_ / 4)) {
         const double moves = run.budget.work_left() / trial_work_;
-        const auto range = tuning::cooling(moves / static_cast<double>(x_.size() - run.fixed * x_.cols()));
+        const auto range =
+            tuning::cooling(moves / static_cast<double>(x_.size() - run.fixed * x_.cols()));
         hot_ = std::min(heat, range.hot);
         cold_ = std::min(hot_ / 3, range.cold);
     }
@@ -96,8 +97,10 @@ private:
             for (const std::size_t end = std::min(trials, done + tuning::trials_per_hold);
                  done < end; ++done) {
                 const bool lone = run_.vacancies != nullptr &&
-                                  (ranks.size(k) == 1 || (run_.vacancies->choices(k, rank) > 1 && random.below(3) == 0));
-                const std::size_t other = lone ? rank : ranks.partner(k, rank, window, wraps, random);
+                                  (ranks.size(k) == 1 ||
+                                   (run_.vacancies->choices(k, rank) > 1 && random.below(3) == 0));
+                const std::size_t other =
+                    lone ? rank : ranks.partner(k, rank, window, wraps, random);
                 Swap swap = swap_of(x_, k, ranks.row(k, rank), ranks.row(k, other));
                 if (lone) swap.value_b = run_.vacancies->any_value(k, rank, random);
                 if (lone && swap.value_b == swap.value_a) continue;

@@ -45,7 +45,8 @@ public:
 private:
     Candidate best_swap(std::size_t k) {
         const std::size_t n = x_.rows();
-        const double work = trial_work_ * static_cast<double>((n - run_.fixed) * (n - run_.fixed - 1)) / 2;
+        const double work =
+            trial_work_ * static_cast<double>((n - run_.fixed) * (n - run_.fixed - 1)) / 2;
         std::vector<Candidate> best(states_.size());
         parallel_for(n, work, run_.watch(), [&](std::size_t a, std::size_t thread) {
             if (a < run_.fixed) return;

@@ -1,0 +1,59 @@
+"""strew as one of SciPy's quasi-Monte Carlo engines. Importing this loads `scipy.stats`."""
+
+from typing import Any
+
+import numpy as np
+from scipy.stats import qmc
+
+from . import _arguments
+from ._arguments import Array, Seed
+from ._design import design, extend
+
+
+class Engine(qmc.QMCEngine):  # type: ignore[misc]
+    """A `scipy.stats.qmc.QMCEngine`. The first `random(n)` is a design, and later ones extend it.
+
+    `design_options` are those of `design`. Cell centres would bias an estimate, so a Latin design
+    is always jittered, and a free one is shifted at random along its periodic axes.
+
+    Examples
+    --------
+    >>> engine = strew.Engine(3, rng=1)
+    >>> strew.grade(np.vstack([engine.random(8), engine.random(8)]))
+    1.0
+    """
+
+    __module__ = "strew"
+    scramble = True
+
+    def __init__(self, d: int, *, rng: Seed = None, **design_options: Any) -> None:
+        # SciPy passes its generator under the older name.
+        seed = design_options.pop("seed", None)
+        self._seed = _arguments.seed(seed if rng is None else rng)
+        latin = design_options.get("latin", True)
+        if latin and not design_options.get("jitter", True):
+            raise ValueError("an Engine always jitters a Latin design, got jitter=False")
+        self._options: dict[str, Any] = {"jitter": latin} | design_options
+        design(1, d, **self._options | {"effort": 1e-9, "time_limit": None})  # checks the options
+        super().__init__(d=d, seed=np.random.default_rng(self._seed))
+        self._init_quad = {"d": d, **design_options}
+        wraps = np.array(_arguments.periodic_axes(self._options.get("periodic", True), d))
+        self._shift = np.random.default_rng(self._seed).random(d) * (wraps & (not latin))
+        self._points = np.empty((0, d))
+
+    def _random(self, n: int = 1, *, workers: int = 1) -> Array:
+        if _arguments.integer("n", n) < 0:
+            raise ValueError(f"n must be at least 0, got {n}")
+        known = len(self._points)
+        options: dict[str, Any] = self._options | {"rng": [self._seed, known + 1]}
+        if n > 0:
+            self._points = (
+                extend(self._points, n, **options) if known else design(n, self.d, **options)
+            )
+        return np.asarray((self._points[known:] + self._shift) % 1)
+
+    def reset(self) -> "Engine":
+        """Forgets the points so far. The same calls then give the same points again."""
+        super().reset()
+        self._points = np.empty((0, self.d))
+        return self

@@ -1,0 +1,1 @@
+"""Tables and space files, as people really save them. Nothing in a file is ever evaluated."""

@@ -1,0 +1,145 @@
+"""Stored designs. docs/formats.md describes the file."""
+
+import dataclasses
+import json
+import os
+from typing import Any
+
+import numpy as np
+
+from . import _arguments
+from ._arguments import Array, Periodic, Seed
+from ._criteria import DISCREPANCIES, Criterion, score
+from ._design import design
+from ._methods import Method
+from ._settings import Settings, for_core
+from ._storage import Format, Store, packed, unpacked
+
+_FORMAT = Format(
+    "library",
+    0x7374724C,
+    1,
+    [
+        "designs (problem TEXT PRIMARY KEY, loss REAL NOT NULL, x BLOB NOT NULL)",
+        "searches (problem TEXT NOT NULL, method TEXT NOT NULL, effort REAL NOT NULL, "
+        "seconds REAL NOT NULL, restarts INTEGER NOT NULL)",
+    ],
+)
+
+_UNCHANGED_BY_SHIFTS = (
+    "phi",
+    "maximin",
+    "audze_eglajs",
+    "maxpro",
+    "minimax",
+    "relaxed_minimax",
+    "wraparound_l2",
+)
+
+
+def _described(argument: str, value: Any, base: type[Settings]) -> dict[str, Any]:
+    """Without defaults, so that a name equals its object, and a new setting changes no key."""
+    settings = for_core(argument, value, base)
+    fields = () if isinstance(value, str) else dataclasses.fields(value)
+    defaults = {field.name: field.default for field in fields}
+    return {name: v for name, v in settings.items() if v != defaults.get(name)}
+
+
+class Library:
+    """Designs kept in one SQLite file, which is made if it is missing.
+
+    Several processes may use it at once, and one that is killed loses nothing that was stored.
+    """
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self._store = Store(path, _FORMAT)
+
+    def __repr__(self) -> str:
+        return f"Library({self._store.path!r})"
+
+    def design(
+        self,
+        n: int,
+        d: int,
+        *,
+        criterion: str | Criterion = "balanced",
+        periodic: Periodic = True,
+        latin: bool = True,
+        jitter: bool = False,
+        rng: Seed = None,
+        **options: Any,
+    ) -> Array:
+        """The best stored design, under a fresh random symmetry that keeps its value.
+
+        It first searches, as `strew.design` does, unless it has searched before by the same method
+        with at least this effort or time. Only a better design replaces the stored one.
+        """
+        n, d = _arguments.integer("n", n), _arguments.integer("d", d)
+        goal: dict[str, Any] = {"criterion": criterion, "periodic": periodic}
+        design(
+            min(n, 1), d, latin=latin, jitter=jitter, **goal, **options | {"progress": False}
+        )  # checks them
+        settings = _described("criterion", criterion, Criterion)
+        wraps = _arguments.periodic_axes(periodic, d)
+        if settings["name"] in (*DISCREPANCIES, "correlation"):
+            wraps = [settings["name"] == "wraparound_l2"] * d
+        problem = json.dumps([n, d, settings, wraps, bool(latin)], sort_keys=True)
+        method = json.dumps(
+            _described("method", options.get("method", "auto"), Method), sort_keys=True
+        )
+        seconds = float(options.get("time_limit") or 0)
+        effort = 0.0 if seconds else float(options.get("effort", 1))
+        search = (problem, method, effort, seconds, int(options.get("restarts") or 0))
+        generator = np.random.default_rng(_arguments.seed(rng))
+        search_seed = _arguments.seed(generator)
+
+        with self._store.transaction() as database:
+            searched = database.execute(
+                "SELECT 1 FROM searches WHERE problem = ? AND method = ? AND effort >= ? "
+                "AND seconds >= ? AND restarts >= ?",
+                search,
+            ).fetchone()
+        if not searched:
+            x = design(n, d, latin=latin, rng=search_seed, **goal, **options)
+            value = (
+                score(x, **goal, threads=options.get("threads"))
+                if n > 1 and (d > 1 or settings["name"] != "correlation")
+                else 0
+            )
+            loss = -value if settings["name"] == "maximin" else value
+            with self._store.transaction() as database:
+                database.execute(
+                    "INSERT INTO designs VALUES (?, ?, ?) ON CONFLICT (problem) DO UPDATE "
+                    "SET loss = excluded.loss, x = excluded.x WHERE excluded.loss < loss",
+                    (problem, loss, packed(x)),
+                )
+                database.execute("INSERT INTO searches VALUES (?, ?, ?, ?, ?)", search)
+        with self._store.transaction() as database:
+            [blob] = database.execute(
+                "SELECT x FROM designs WHERE problem = ?", [problem]
+            ).fetchone()
+        return _disguised(unpacked(blob), settings, np.array(wraps), latin, jitter, generator)
+
+
+def _disguised(
+    x: Array,
+    criterion: dict[str, Any],
+    wraps: Any,
+    latin: bool,
+    jitter: bool,
+    generator: np.random.Generator,
+) -> Array:
+    """Reorders rows, and reorders, reflects and shifts columns as far as the criterion allows."""
+    n, d = x.shape
+    x = generator.permutation(x)
+    flips = np.full(d, generator.random() < 0.5)
+    if "target" not in criterion:
+        flips = generator.random(d) < 0.5
+        for alike in (np.flatnonzero(wraps), np.flatnonzero(~wraps)):
+            x[:, alike] = x[:, generator.permutation(alike)]
+    x = np.where(flips & (criterion["name"] != "l2_star"), 1 - x, x)
+    shifts = generator.random(d) * (wraps & (criterion["name"] in _UNCHANGED_BY_SHIFTS))
+    if not latin:
+        return np.where(wraps, (x + shifts) % 1, np.minimum(x, 1 - 2.0**-53))
+    inside = 0.5 + jitter * (generator.random((n, d)) - 0.5) * (1 - 1e-15 * n)
+    return np.asarray(((np.floor(x * n) + np.floor(shifts * n)) % n + inside) / n)

@@ -1,0 +1,161 @@
+import numpy as np
+import pytest
+import strew
+from scipy import stats
+
+TRUTH = (np.e - 1) ** 3
+NORMALS = strew.Space({name: stats.norm() for name in "abcd"})
+
+
+def smooth(x):
+    return np.exp(x.sum(axis=1))
+
+
+@pytest.mark.parametrize("design", ["auto", "sobol", "random", "latin", "phi", strew.Maximin(1)])
+def test_unbiased_with_an_honest_interval(design):
+    found = [strew.integrate(smooth, 3, 37, design=design, rng=seed) for seed in range(200)]
+    values = np.array([estimate.value for estimate in found])
+    assert stats.ttest_1samp(values, TRUTH).pvalue > 0.002
+    assert 0.85 < np.mean([e.interval[0] < TRUTH < e.interval[1] for e in found]) < 0.995
+    assert np.mean([e.standard_error**2 for e in found]) == pytest.approx(values.var(), rel=0.35)
+    assert {estimate.evaluations for estimate in found} == {37}
+
+
+def test_the_interval_is_students_over_the_replicates():
+    seen = []
+    estimate = strew.integrate(
+        lambda x: seen.append(smooth(x)) or seen[0], 3, 60, replicates=5, confidence=0.9, rng=1
+    )
+    means = seen[0].reshape(5, 12).mean(axis=1)
+    assert estimate.interval == pytest.approx(
+        stats.t.interval(0.9, 4, means.mean(), stats.sem(means))
+    )
+    assert np.isnan(strew.integrate(smooth, 3, 60, replicates=1).interval).all()
+
+
+@pytest.mark.parametrize("n", [1000, 1024, 2999])
+def test_the_default_beats_sobol_on_a_smooth_model(n):
+    def error(design):
+        return np.mean(
+            [
+                (strew.integrate(smooth, 3, n, design=design, rng=s).value - TRUTH) ** 2
+                for s in range(30)
+            ]
+        )
+
+    assert error("auto") < error("sobol") / 2
+
+
+def test_lattice_has_the_least_error_of_all_generators():
+    n, weight = 31, 0.2 * np.pi**4 * 2 / 3
+    t = np.arange(n) / n * (1 - np.arange(n) / n)
+    factor = 1 + weight / 100 * (1 / 6 - t) + weight * (1 / 30 - t**2)
+
+    def merit(z):
+        return np.mean(np.prod(factor[np.outer(np.arange(n), z) % n], axis=1))
+
+    best = min(merit([1, a, b]) for a in range(1, n) for b in range(1, n))
+    assert merit(strew._core.integration_generator(n, 3, 0.2)) == pytest.approx(best, rel=1e-6)
+
+
+def test_several_outputs_tables_and_single_rows():
+    space = strew.Space({"a": (0, 2), "b": strew.normal(3, 1), "c": strew.Categorical(["x", "y"])})
+    whole = strew.integrate(lambda t: (t["a"] ** 2, t["b"] * (t["c"] == "y")), space, 800, rng=1)
+    by_row = strew.integrate(
+        lambda r: [r["a"] ** 2, r["b"] * (r["c"] == "y")], space, 800, vectorized=False, rng=1
+    )
+    assert np.array_equal(whole.value, by_row.value)
+    assert np.all(np.abs(whole.value - [4 / 3, 1.5]) < 4 * whole.standard_error)
+
+
+def test_under_a_constraint_only_feasible_points_are_run():
+    space = strew.Space({"a": (0, 1), "b": (0, 1)}, constraint=lambda t: t["a"] < t["b"])
+    estimate = strew.integrate(lambda t: np.sqrt(t["b"] - t["a"]), space, 2000, rng=1)
+    assert estimate.value == pytest.approx(8 / 15, abs=4 * estimate.standard_error)
+    assert 1900 < estimate.evaluations <= 2000
+
+
+def test_fold_is_the_tent_map():
+    x = np.random.default_rng(1).random((9, 2))
+    assert strew.fold(x) == pytest.approx(1 - np.abs(2 * x - 1))
+
+
+FAILURES = {
+    "plane": (lambda t: 4.5 - (t["a"] + t["b"] - t["c"] + t["d"]) / 2, stats.norm.sf(4.5), 1),
+    "two sides": (lambda t: 3.5 - np.abs(t["a"]), 2 * stats.norm.sf(3.5), 2),
+    "series": (
+        lambda t: np.minimum(3.2 - t["a"], 9 * (3.3 + t["c"])),
+        stats.norm.sf([3.2, 3.3]).sum(),
+        2,
+    ),
+    "bent": (
+        lambda t: 4 - t["a"] - 0.05 * t["b"] ** 2,
+        stats.norm.expect(lambda b: stats.norm.sf(4 - 0.05 * b**2)),
+        1,
+    ),
+}
+
+
+@pytest.mark.parametrize("name", FAILURES)
+def test_rare_failures_and_their_design_points(name):
+    g, truth, points = FAILURES[name]
+    counted = []
+
+    def counting(table):
+        counted.append(len(table["a"]))
+        return g(table)
+
+    found = [strew.failure_probability(counting, NORMALS, 1500, rng=seed) for seed in range(20)]
+    assert sum(counted) == sum(estimate.evaluations for estimate in found) == 20 * 1500
+    assert np.mean([estimate.value for estimate in found]) == pytest.approx(truth, rel=0.015)
+    assert sum(e.interval[0] < truth < e.interval[1] for e in found) >= 16
+    assert {len(estimate.design_points["a"]) for estimate in found} == {points}
+    assert np.abs(g(found[0].design_points)).max() < 0.05
+
+
+@pytest.mark.parametrize("method", ["auto", "direct"])
+def test_common_failures_are_counted(method):
+    estimate = strew.failure_probability(
+        lambda x: 0.8 - x.sum(axis=1), 2, 2000, method=method, rng=1
+    )
+    assert estimate.method == "direct"
+    assert estimate.value == pytest.approx(0.68, abs=4 * estimate.standard_error)
+
+
+@pytest.mark.parametrize("method", ["auto", "direct"])
+def test_no_failure_gives_an_upper_bound(method):
+    estimate = strew.failure_probability(lambda x: 1 + x[:, 0], 2, 300, method=method, rng=1)
+    assert (estimate.value, estimate.failures, estimate.interval[0]) == (0, 0, 0)
+    assert 1 - 0.05 ** (1 / 300) <= estimate.interval[1] + 1e-12 < 0.017
+    assert estimate.standard_error > 0
+
+
+def test_warnings():
+    with pytest.warns(RuntimeWarning, match="no design point"):
+        strew.failure_probability(lambda x: 1 + 0 * x[:, 0], 2, 300, method="importance", rng=1)
+    with pytest.warns(RuntimeWarning, match="degenerate"):
+        strew.failure_probability(
+            lambda t: (t["a"] - 3) ** 2 - 1e-6, NORMALS, 300, method="importance", rng=1
+        )
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: strew.integrate(smooth, 3, 5), "replicates must lie between 1 and n=5, got 8"),
+        (lambda: strew.integrate(smooth, 0, 50), "d must be at least 1"),
+        (lambda: strew.integrate(smooth, {"a": (0, 1)}, 50), "strew.Space or a dimension"),
+        (lambda: strew.integrate(3, 3, 50), "f must be a function"),
+        (lambda: strew.integrate(smooth, 3, 50, design="halton"), "design .*got 'halton'"),
+        (lambda: strew.integrate(smooth, 3, 50, confidence=95), "confidence .*got 95"),
+        (lambda: strew.integrate(smooth, 3, 50, batch_size=0), "batch_size .*got 0"),
+        (lambda: strew.failure_probability(smooth, 3, 50, method="form"), "got 'form'"),
+        (
+            lambda: strew.failure_probability(smooth, 9, 50, method="importance"),
+            "n must be at least",
+        ),
+    ],
+)
+def test_refusals(call, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        call()
