@@ -185,13 +185,15 @@ def test_a_dask_cluster_that_loses_a_worker(python, tmp_path):
                 pass
             return x.sum(axis=1) ** 2
         cluster = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", silence_logs=50,
-                               dashboard_address="127.0.0.1:0", worker_dashboard_address="127.0.0.1:0")
+                               dashboard_address="127.0.0.1:0",
+                               worker_dashboard_address="127.0.0.1:0")
         with cluster, Client(cluster) as client:
             each = client.get_executor().map
             spread = strew.integrate(model, 3, 256, rng=1, workers=each)
             print(spread.interval == strew.integrate(model, 3, 256, rng=1).interval)
             options = dict(rng=1, restarts=5, effort=0.1)
-            print(np.array_equal(strew.design(30, 3, workers=each, **options), strew.design(30, 3, **options)))
+            x = strew.design(30, 3, workers=each, **options)
+            print(np.array_equal(x, strew.design(30, 3, **options)))
             try:
                 strew.design(30, 3, workers=client.map, **options)
             except TypeError as error:

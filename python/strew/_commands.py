@@ -239,7 +239,7 @@ def estimate(arguments: Namespace) -> None:
         lines.append(f"{label:24}{mean:15.8g}{sd:15.8g}")
     if missing:
         lines.append(
-            f"No result yet, and left out: row{'s' * (len(missing) > 1)} {_spans(missing)} of the file."
+            f"No result yet, and left out: row{'s' * (len(missing) > 1)} {_spans(missing)}."
         )
     lines.append("One design cannot show its own error; strew.integrate runs replicates for that.")
     _print("\n".join(lines))

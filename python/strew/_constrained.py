@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from . import _core
 from ._arguments import Array, shown
 from ._criteria import Criterion
-from ._design import design
+from ._design import check_options
 from ._levels import Axes
 from ._progress import reporter
 from ._settings import for_core
@@ -40,7 +40,7 @@ def feasible_pool(
 
 
 def _exponent(d: int, options: dict[str, Any]) -> float:
-    design(1, d, **options | {"rng": 0})  # checks the options
+    check_options(d, options)
     given = options.get("criterion", "balanced")
     criterion = for_core("criterion", given, Criterion)
     powers = {"balanced": d + 1, "phi": d + 1, "audze_eglajs": 2, "maximin": 4 * d + 20}

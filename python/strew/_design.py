@@ -221,6 +221,15 @@ def latinize(x: ArrayLike) -> Array:
     return _core.latinize(_arguments.points(x))
 
 
+def check_options(d: int, options: dict[str, Any]) -> None:
+    """Raises what `design` would for these options, without its work."""
+    brief: dict[str, Any] = {"restarts": 1, "rng": 0, "progress": False, "time_limit": None}
+    optional(real, "time_limit", limit := options.get("time_limit"))
+    if limit is not None and not 0 < limit < float("inf"):
+        raise ValueError(f"time_limit must be positive and finite, got {limit}")
+    design(1, d, **(options | brief))
+
+
 def _options(
     d: int,
     criterion: Any,

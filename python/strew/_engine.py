@@ -7,7 +7,7 @@ from scipy.stats import qmc
 
 from . import _arguments
 from ._arguments import Array, Seed
-from ._design import design, extend
+from ._design import check_options, design, extend
 
 
 class Engine(qmc.QMCEngine):  # type: ignore[misc]
@@ -34,7 +34,7 @@ class Engine(qmc.QMCEngine):  # type: ignore[misc]
         if latin and not design_options.get("jitter", True):
             raise ValueError("an Engine always jitters a Latin design, got jitter=False")
         self._options: dict[str, Any] = {"jitter": latin} | design_options
-        design(1, d, **self._options | {"effort": 1e-9, "time_limit": None})  # checks the options
+        check_options(_arguments.integer("d", d), self._options)
         super().__init__(d=d, seed=np.random.default_rng(self._seed))
         self._init_quad = {"d": d, **design_options}
         wraps = np.array(_arguments.periodic_axes(self._options.get("periodic", True), d))

@@ -155,8 +155,8 @@ def integrate(
     Examples
     --------
     >>> estimate = strew.integrate(lambda x: np.exp(x.sum(axis=1)), 2, 1024, rng=1)
-    >>> round(estimate.value, 3), round((np.e - 1) ** 2, 3)
-    (2.952, 2.952)
+    >>> abs(estimate.value - (np.e - 1) ** 2) < 1e-3
+    True
     """
     space, d, n, replicates = checked_job("f", f, space_or_d, n, replicates, confidence)
     source = Replicates(design, d)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from . import _arguments, _core
 from ._arguments import Array
 from ._dependence import ranks_of
-from ._design import design, extend
+from ._design import check_options, design, extend
 
 Levels = NDArray[np.int64]
 
@@ -104,7 +104,7 @@ def spread_rows(
             extend(old[:, ordered], m, **options) if fixed else design(m, len(ordered), **options)
         )
     else:
-        design(1, d, **options)  # checks the options, of which only a few apply
+        check_options(d, options)  # only a few of them apply
     counts = [axes.counts[k] for k in few]
     columns = [balanced_levels(old[:, k], axes.counts[k], m, generator) for k in few]
     if ordered or fixed:

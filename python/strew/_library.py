@@ -10,7 +10,7 @@ import numpy as np
 from . import _arguments
 from ._arguments import Array, Periodic, Seed
 from ._criteria import DISCREPANCIES, Criterion, score
-from ._design import design
+from ._design import check_options, design
 from ._methods import Method
 from ._settings import Settings, for_core
 from ._storage import Format, Store, packed, unpacked
@@ -76,9 +76,7 @@ class Library:
         """
         n, d = _arguments.integer("n", n), _arguments.integer("d", d)
         goal: dict[str, Any] = {"criterion": criterion, "periodic": periodic}
-        design(
-            min(n, 1), d, latin=latin, jitter=jitter, **goal, **options | {"progress": False}
-        )  # checks them
+        check_options(d, goal | options | {"latin": latin, "jitter": jitter})
         settings = _described("criterion", criterion, Criterion)
         wraps = _arguments.periodic_axes(periodic, d)
         if settings["name"] in (*DISCREPANCIES, "correlation"):

@@ -55,7 +55,7 @@ def _call(model: Callable[[Any], Any], vectorized: bool, task: tuple[int, Any]) 
     try:
         if np.iscomplexobj(answer) or np.asarray(answer).dtype.kind in "US":
             raise TypeError
-        y = np.ma.filled(np.ma.asarray(answer, dtype=float), np.nan)
+        y: Array = np.ma.filled(np.ma.asarray(answer, dtype=float), np.nan)
     except (TypeError, ValueError):
         return _Failure(f"must return real numbers, but returned {shown(answer)}")
     if not vectorized or (y.ndim == 0 and count == 1):

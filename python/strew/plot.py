@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -96,7 +97,7 @@ def pairs(
         ax.set(xlabel=labels[shown[a]], ylabel="order of the rows" if alone else labels[shown[b]])
         ax.label_outer()
     if old < n:
-        place = "upper right" if side > 1 else "outside upper right"
+        place: Any = "upper right" if side > 1 else "outside upper right"
         figure.legend(
             *ax.get_legend_handles_labels(), loc=place, ncols=2, markerscale=np.sqrt(30 / area)
         )

@@ -119,6 +119,8 @@ class Delimited:
         for number, (begin, end) in enumerate(itertools.pairwise([0, *ends]), 1):
             typed = "".join(lines[begin:end])
             ending = typed[len(typed.rstrip("\r\n")) :]
+            if self.separator == " " and number == min(rows):  # R's header skips its row names
+                rows = {**rows, number: [name for name in rows[number] if name]}
             parts.append(self.line(rows[number]) + ending if number in rows else typed)
         return self.encoded("".join(parts))
 
