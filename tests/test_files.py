@@ -71,6 +71,12 @@ def test_every_variant_reads_as_the_clean_file(name, file):
     assert [name.lower() for name in table][:2] in (["x1", "x2"], ["0", "1"])
 
 
+@pytest.mark.parametrize("separator", [",", " , ", ";", " ; ", "\t"])
+def test_spaces_in_notes_do_not_separate(separator, file):
+    text = "x1,the note\n0.5,run 1000\n0.25,run 2000\n".replace(",", separator)
+    assert strew.read_table(file(text))["the note"].tolist() == ["run 1000", "run 2000"]
+
+
 def test_one_column_with_decimal_commas(file):
     assert strew.read_table(file("x1\n0,25\n0,5\n"))["x1"].tolist() == [0.25, 0.5]
     assert strew.read_table(file("a,b\n4,12\n5,7\n"))["b"].tolist() == [12, 7]

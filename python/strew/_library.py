@@ -130,7 +130,7 @@ def _disguised(
     """Reorders rows, and reorders, reflects and shifts columns as far as the criterion allows."""
     n, d = x.shape
     x = generator.permutation(x)
-    flips = np.full(d, generator.random() < 0.5)
+    flips: Any = np.full(d, generator.random() < 0.5)
     if "target" not in criterion:
         flips = generator.random(d) < 0.5
         for alike in (np.flatnonzero(wraps), np.flatnonzero(~wraps)):

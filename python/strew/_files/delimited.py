@@ -55,6 +55,10 @@ def _separator(text: str) -> str:
         widths = collections.Counter(map(len, rows))
         split = len(rows) - widths[1]
         alike = max(widths.values(), default=0)
+        if separator == " " and (
+            scores.keys() & {"\t", ";"} or any("," in cells for cells in rows)
+        ):
+            break  # spaces are then padding, or parts of notes
         if (
             2 * split > len(rows) - 2 * (len(rows) < 6)
             and split
