@@ -1,6 +1,7 @@
 #include <iostream>
 #include <utility>
 #include <vector>
+#include <chrono>
 
 #include "testing.hpp"
 
@@ -25,7 +26,10 @@ int main(int count, char** arguments) {
     for (const auto& [name, body] : all_tests()) {
         if (count > 1 && std::string(name).find(arguments[1]) == std::string::npos) continue;
         try {
+            const auto start = std::chrono::steady_clock::now();
             body();
+            const std::chrono::duration<double> took = std::chrono::steady_clock::now() - start;
+            std::cout << name << ": " << took.count() << " s\n";
             ++passed;
         } catch (const std::exception& error) {
             std::cout << "FAILED " << name << ": " << error.what() << '\n';

@@ -11,6 +11,7 @@
 #include "motion/dynamics.hpp"
 #include "motion/time_stepping.hpp"
 #include "swaps/swaps.hpp"
+#include "lattice/sequences.hpp"
 
 namespace strew::detail {
 namespace {
@@ -53,7 +54,11 @@ bool can_anneal(const Task& task, const Run& run) {
     return run.objective.work(task.n).setup < std::max(1e8, run.budget.work_left() / 3);
 }
 
-Outcome annealed(const Task& task, const Run& run) {
+double moves_per_value(const Task& task, const Run& run) {
+    return run.budget.work_left() / run.objective.work(task.n).trial / values_in(task, run.objective);
+}
+
+Outcome annealed_once(const Task& task, const Run& run) {
     Points x = starting_design(task, run.objective.d(), run.random, run.watch());
     if (!can_anneal(task, run))
         return {std::move(x), task.start ? "none" : "random", run.budget.stop_reason()};
@@ -62,13 +67,41 @@ Outcome annealed(const Task& task, const Run& run) {
                   task.start && run.restart % 2 == 1 ? tuning::polishing_heat : 1);
 }
 
+/// Past a certain length, the best of several runs beats one long one; soonest in the plane.
+Outcome annealed(const Task& task, const Run& run) {
+    const double long_enough = run.objective.d() == 2 ? 1e4 : 6e4;
+    const double runs = std::clamp(std::floor(moves_per_value(task, run) / long_enough), 1.0, 64.0);
+    if (runs == 1 || run.objective.covers()) return annealed_once(task, run);
+    std::optional<Outcome> best;
+    for (double left = runs; left > 0; --left) {
+        Budget part = run.budget.take(1 / left);
+        Outcome outcome = annealed_once(task, run.within(part));
+        if (best) keep_better(*best, std::move(outcome), run.objective, run.watch());
+        if (!best) best = std::move(outcome);
+    }
+    return std::move(best).value();
+}
+
+/// In a few dimensions, a descent fits a lattice to a discrepancy sooner than swaps can.
+Outcome descended(Outcome lattice, const Task& task, const Run& run) {
+    const Objective& objective = run.objective;
+    if (objective.lattice_goal().exponent != 0 || objective.d() < 3 || objective.d() > 6 ||
+        30 * objective.legs(task.n).at(0).work > run.budget.work_left()) {
+        return lattice;
+    }
+    Budget part = run.budget.take(0.45);
+    const Points free = smooth(lattice.x, run.within(part)).x;
+    part.close();
+    return {latinized(free, task, run), "lattice+smooth", lattice.stop_reason};
+}
+
 Outcome lattice_first(const Task& task, const Run& run) {
     // On the torus a large lattice is a local optimum. In the box, swaps must fit it to the walls.
     const bool needs_polish = !run.objective.metric().all_periodic() && can_anneal(task, run);
     Budget searching = run.budget.take(needs_polish ? 0.1 : 0.6);
     auto lattice = lattice_for(task, LatticeKind::uniform_pairs, run.within(searching));
     if (!lattice) return annealed(task, run);
-    if (needs_polish) return polished(std::move(*lattice), run);
+    if (needs_polish) return polished(descended(std::move(*lattice), task, run), run);
     if (task.start && can_anneal(task, run))
         keep_better(*lattice, annealed(task, run), run.objective, run.watch());
     return std::move(*lattice);
@@ -88,6 +121,38 @@ Outcome race(const Task& task, const Run& run) {
     return best;
 }
 
+/// The best few sequences, each polished.
+Outcome constructed(const Task& task, const Run& run) {
+    const bool settles = can_settle(task, run.objective, run.budget.work_left() / 8);
+    Budget part = run.budget.take(0.4);
+    auto starts = best_sequences(task.n, settles ? 4 : 1, run.within(part));
+    part.close();
+    if (starts.empty()) return annealed(task, run);
+    std::optional<Outcome> best;
+    for (std::size_t i = 0; i < starts.size(); ++i) {
+        if (task.start) starts[i] = {latinized(starts[i].x, task, run), starts[i].method, starts[i].stop_reason};
+        part = run.budget.take(1 / static_cast<double>(starts.size() - i));
+        Outcome outcome = polished(starts[i], run.within(part));
+        keep_better(outcome, std::move(starts[i]), run.objective, run.watch());
+        if (best) keep_better(outcome, std::move(*best), run.objective, run.watch());
+        best = std::move(outcome);
+    }
+    return std::move(best).value();
+}
+
+/// In the box and in few dimensions the best designs are nearly periodic, and annealing from random
+/// finds them only while they are small.
+bool construction_wins(const Task& task, const Run& run) {
+    const std::size_t d = run.objective.d();
+    if (d > 4 || task.n < 12 * (d - 1) || !sequences_apply(task.n, run.objective, run.budget.work_left())) return false;
+    const double moves = moves_per_value(task, run);
+    const auto n = static_cast<double>(task.n);
+    // The gentlest powers see little of the local order that a construction gives.
+    const bool steep = run.objective.lattice_goal().exponent * run.objective.metric().degree() > static_cast<double>(d);
+    const double needed = std::pow(n, d == 2 ? 2.2 : d == 3 ? 1.5 : 1.25) / (steep ? 1 : 10);
+    return run.restart % 2 == 0 ? moves < (steep ? 30 : 1) * needed : moves < needed / 3 && !task.start;
+}
+
 Outcome latin_covering(const Task& task, const Run& run) {
     const Objective& objective = run.objective;
     const bool torus = objective.metric().all_periodic();
@@ -103,7 +168,10 @@ Outcome latin_auto(const Task& task, const Run& run) {
     const Objective& objective = run.objective;
     if (run.fixed > 0) return annealed(task, run);
     if (objective.covers()) return latin_covering(task, run);
-    if (!lattice_may_win(task, objective)) return annealed(task, run);
+    if (construction_wins(task, run)) return constructed(task, run);
+    // In the box, a run that is thirty times long enough to settle always passed the lattices.
+    const bool ample = !objective.metric().any_periodic() && can_settle(task, objective, run.budget.work_left() / 30);
+    if (ample || !lattice_may_win(task, objective)) return annealed(task, run);
     if (!can_settle(task, objective, run.budget.work_left())) return lattice_first(task, run);
     return run.restart % 2 == 0 ? race(task, run) : annealed(task, run);
 }

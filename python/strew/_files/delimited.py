@@ -45,7 +45,7 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
 def _separator(text: str) -> str:
     """The one that splits rows alike, and leaves the most digits in cells that are numbers."""
     sample = text if len(text) < 50_000 else text[: max(text.rfind("\n", 0, 50_000), 40_000)]
-    scores = {}
+    scores: dict[str, int] = {}
     for separator in "\t;, ":
         rows: list[list[str]] = []
         with contextlib.suppress(ValueError):  # the sample may end inside a quote
