@@ -50,7 +50,9 @@ def annealing_scale():
         seconds, spreads = [], []
         for n in (1000, 10_000):
             options = {"method": strew.Annealing(moves=200 * n), "threads": 1, "restarts": 1}
-            x, taken = timed(lambda n=n, d=d, options=options: strew.design(n, d, rng=1, **options), 3)
+            x, taken = timed(
+                lambda n=n, d=d, options=options: strew.design(n, d, rng=1, **options), 3
+            )
             seconds.append(taken)
             spreads.append(f"{cKDTree(x, boxsize=1).query(x, 2)[0][:, 1].min() * n ** (1 / d):.2f}")
         row(d, *seconds, seconds[1] / seconds[0], ", ".join(spreads))

@@ -15,7 +15,9 @@ def compared(table, ratio_of):
     found = []
     for k in np.sort(np.random.default_rng(2).choice(len(rows), ROWS, replace=False)):
         n, d = int(rows[k]["n"]), int(rows[k]["d"])
-        criterion = {"CD2_squared": "centered_l2", "MD2_squared": "mixture_l2"}.get(rows[k].get("criterion"), table)
+        criterion = {"CD2_squared": "centered_l2", "MD2_squared": "mixture_l2"}.get(
+            rows[k].get("criterion"), table
+        )
         x = strew.design(n, d, criterion=criterion, periodic=False, time_limit=5, rng=1)
         assert_latin(x)
         found.append((n, d, ratio_of(x, rows[k])))
@@ -25,27 +27,52 @@ def compared(table, ratio_of):
 def summarise(found, sign):
     """`sign` is 1 where lower is better. The tables' values are rounded."""
     header("rows", "count", "geometric mean", "matched or beaten", "worst", "at")
-    for name, part in {"all": found, "d < 5": found[found[:, 1] < 5], "d ≥ 5": found[found[:, 1] >= 5]}.items():
+    for name, part in {
+        "all": found,
+        "d < 5": found[found[:, 1] < 5],
+        "d ≥ 5": found[found[:, 1] >= 5],
+    }.items():
         n, d, worst = part[np.argmax(sign * part[:, 2])]
         matched = np.mean(sign * (part[:, 2] - 1) <= 1e-7)
-        row(name, len(part), f"{gmean(part[:, 2]):.5f}", f"{matched:.0%}", f"{worst:.5f}", f"{n:.0f}×{d:.0f}")
+        row(
+            name,
+            len(part),
+            f"{gmean(part[:, 2]):.5f}",
+            f"{matched:.0%}",
+            f"{worst:.5f}",
+            f"{n:.0f}×{d:.0f}",
+        )
     behind = [f"{n:.0f}×{d:.0f} {ratio:.5f}" for n, d, ratio in found if sign * (ratio - 1) > 1e-7]
     print("\nbehind:", ", ".join(behind) or "none")
 
 
 def audze_eglajs():
     """our energy over the table's"""
-    summarise(compared("audze_eglajs", lambda x, r: np.sum(pdist(x * len(x)) ** -2.0) / float(r["energy"])), 1)
+    summarise(
+        compared(
+            "audze_eglajs", lambda x, r: np.sum(pdist(x * len(x)) ** -2.0) / float(r["energy"])
+        ),
+        1,
+    )
 
 
 def maximin():
     """our smallest distance over the table's"""
-    summarise(compared("maximin", lambda x, r: pdist(x * len(x)).min() / float(r["sep_squared"]) ** 0.5), -1)
+    summarise(
+        compared("maximin", lambda x, r: pdist(x * len(x)).min() / float(r["sep_squared"]) ** 0.5),
+        -1,
+    )
 
 
 def discrepancy():
     """our squared discrepancy over the table's"""
-    summarise(compared("discrepancy", lambda x, r: qmc.discrepancy(x, method=r["criterion"][:2]) / float(r["value"])), 1)
+    summarise(
+        compared(
+            "discrepancy",
+            lambda x, r: qmc.discrepancy(x, method=r["criterion"][:2]) / float(r["value"]),
+        ),
+        1,
+    )
 
 
 if __name__ == "__main__":

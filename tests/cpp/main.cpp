@@ -1,7 +1,7 @@
+#include <chrono>
 #include <iostream>
 #include <utility>
 #include <vector>
-#include <chrono>
 
 #include "testing.hpp"
 

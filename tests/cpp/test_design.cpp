@@ -11,7 +11,8 @@ TEST(every_method_gives_a_latin_design_at_awkward_sizes) {
     for (const auto& method : {"auto", "random", "annealing", "columnwise", "genetic", "lattice"}) {
         for (const auto& criterion : detail::criterion_names()) {
             // A generation of these takes seconds under the sanitizers.
-            if (method == std::string("genetic") && criterion.find("minimax") != std::string::npos) continue;
+            if (method == std::string("genetic") && criterion.find("minimax") != std::string::npos)
+                continue;
             for (const auto& [n, d] : {std::pair{1, 2}, {2, 2}, {3, 1}, {4, 6}, {17, 3}}) {
                 Options options;
                 options.method = method;

@@ -48,6 +48,9 @@ public:
         blocks.hide(b);
         partner_.near = {};
         if (!swap.lone()) look_around(partner_, b, k, step);
+        wasted_ =
+            std::max(0.0, wasted_ + static_cast<double>(held_.near.count + partner_.near.count) -
+                              usual_blocks_);
         const std::size_t split = held_.near.count * lanes;
         kernels_.complete(blocks.view(), held_.near, held_.partial.data(), k, at_a, at_b,
                           before_.data(), after_.data());
@@ -70,8 +73,10 @@ public:
         // A running sum keeps the rounding error of the largest terms that were ever in it.
         const std::size_t interval = (cloud_.indexed() ? 3 : 32) * x_.rows();
         if (++commits_ >= interval || sum_ < peak_ / 256 || sum_ > 1e6 * start_) {
-            if (cloud_.indexed()) cloud_.rebuild(x_, watch_);
+            if (cloud_.indexed()) reindex();
             sum_afresh();
+        } else if (cloud_.indexed() && wasted_ > 6 * static_cast<double>(x_.rows())) {
+            reindex();  // long moves have stretched the boxes, which has by now cost as much
         }
     }
 
@@ -100,6 +105,11 @@ private:
         view.near = cloud_.near({view.point.data(), column, reach}, limit_, view.ids);
         kernels_.distances(cloud_.blocks().view(), view.near, view.point.data(), column,
                            view.partial.data());
+    }
+
+    void reindex() {
+        cloud_.rebuild(x_, watch_);
+        wasted_ = 0;
     }
 
     /// Sums in the terms' present unit, and returns the smallest distance.
@@ -144,6 +154,8 @@ private:
     Surroundings partner_;
     Buffer<Real> before_;
     Buffer<Real> after_;
+    double usual_blocks_ = 2.5 * expected_blocks_near(x_.rows(), form_.metric, form_.cutoff);
+    double wasted_ = 0;  ///< blocks looked at beyond the usual, since the index was made
     double sum_ = 0;
     double start_ = 0;
     double peak_ = 0;

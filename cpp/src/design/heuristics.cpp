@@ -8,10 +8,10 @@
 #include "design/free_points.hpp"
 #include "design/greedy.hpp"
 #include "lattice/lattice.hpp"
+#include "lattice/sequences.hpp"
 #include "motion/dynamics.hpp"
 #include "motion/time_stepping.hpp"
 #include "swaps/swaps.hpp"
-#include "lattice/sequences.hpp"
 
 namespace strew::detail {
 namespace {
@@ -55,7 +55,8 @@ bool can_anneal(const Task& task, const Run& run) {
 }
 
 double moves_per_value(const Task& task, const Run& run) {
-    return run.budget.work_left() / run.objective.work(task.n).trial / values_in(task, run.objective);
+    return run.budget.work_left() / run.objective.work(task.n).trial /
+           values_in(task, run.objective);
 }
 
 Outcome annealed_once(const Task& task, const Run& run) {
@@ -130,7 +131,9 @@ Outcome constructed(const Task& task, const Run& run) {
     if (starts.empty()) return annealed(task, run);
     std::optional<Outcome> best;
     for (std::size_t i = 0; i < starts.size(); ++i) {
-        if (task.start) starts[i] = {latinized(starts[i].x, task, run), starts[i].method, starts[i].stop_reason};
+        if (task.start)
+            starts[i] = {latinized(starts[i].x, task, run), starts[i].method,
+                         starts[i].stop_reason};
         part = run.budget.take(1 / static_cast<double>(starts.size() - i));
         Outcome outcome = polished(starts[i], run.within(part));
         keep_better(outcome, std::move(starts[i]), run.objective, run.watch());
@@ -144,13 +147,17 @@ Outcome constructed(const Task& task, const Run& run) {
 /// finds them only while they are small.
 bool construction_wins(const Task& task, const Run& run) {
     const std::size_t d = run.objective.d();
-    if (d > 4 || task.n < 12 * (d - 1) || !sequences_apply(task.n, run.objective, run.budget.work_left())) return false;
+    if (d > 4 || task.n < 12 * (d - 1) ||
+        !sequences_apply(task.n, run.objective, run.budget.work_left()))
+        return false;
     const double moves = moves_per_value(task, run);
     const auto n = static_cast<double>(task.n);
     // The gentlest powers see little of the local order that a construction gives.
-    const bool steep = run.objective.lattice_goal().exponent * run.objective.metric().degree() > static_cast<double>(d);
+    const bool steep = run.objective.lattice_goal().exponent * run.objective.metric().degree() >
+                       static_cast<double>(d);
     const double needed = std::pow(n, d == 2 ? 2.2 : d == 3 ? 1.5 : 1.25) / (steep ? 1 : 10);
-    return run.restart % 2 == 0 ? moves < (steep ? 30 : 1) * needed : moves < needed / 3 && !task.start;
+    return run.restart % 2 == 0 ? moves < (steep ? 30 : 1) * needed
+                                : moves < needed / 3 && !task.start;
 }
 
 Outcome latin_covering(const Task& task, const Run& run) {
@@ -170,7 +177,8 @@ Outcome latin_auto(const Task& task, const Run& run) {
     if (objective.covers()) return latin_covering(task, run);
     if (construction_wins(task, run)) return constructed(task, run);
     // In the box, a run that is thirty times long enough to settle always passed the lattices.
-    const bool ample = !objective.metric().any_periodic() && can_settle(task, objective, run.budget.work_left() / 30);
+    const bool ample = !objective.metric().any_periodic() &&
+                       can_settle(task, objective, run.budget.work_left() / 30);
     if (ample || !lattice_may_win(task, objective)) return annealed(task, run);
     if (!can_settle(task, objective, run.budget.work_left())) return lattice_first(task, run);
     return run.restart % 2 == 0 ? race(task, run) : annealed(task, run);

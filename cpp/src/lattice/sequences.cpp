@@ -25,7 +25,8 @@ double table_work(std::size_t n, std::size_t lags) {
     return 300 + static_cast<double>(n) * (15 + 0.7 * static_cast<double>(lags));
 }
 
-/// Judges steps alone, as if the values were their own ranks. Rows t apart then all lie equally far.
+/// Judges steps alone, as if the values were their own ranks. Rows t apart then all lie equally
+/// far.
 class StepJudge {
 public:
     StepJudge(std::size_t n, const Objective& objective)
@@ -34,7 +35,8 @@ public:
           rest_(blocks_for(lags_of(n, objective)) * lanes, infinite<float>),
           joined_(rest_.size()),
           lags_(lags_of(n, objective)),
-          terms_(std::min(objective.lattice_goal().exponent, tuning::maximin_power(metric_.d()) / 4)) {
+          terms_(
+              std::min(objective.lattice_goal().exponent, tuning::maximin_power(metric_.d()) / 4)) {
         terms_.rescale(metric_.folded(metric_.spacing(n)));
     }
 
@@ -119,8 +121,10 @@ public:
 
     std::vector<Outcome> find() {
         const double cheap = table_work(n_, lags_) * static_cast<double>(10 * d_);
-        for (std::size_t tries = 0; !run_.budget.exhausted() && tries < n_ * n_ * d_ * d_ * d_; ++tries) {
-            Candidate candidate{HUGE_VAL, good_steps(cheap * run_.random.uniform()), std::vector<double>(d_)};
+        for (std::size_t tries = 0; !run_.budget.exhausted() && tries < n_ * n_ * d_ * d_ * d_;
+             ++tries) {
+            Candidate candidate{HUGE_VAL, good_steps(cheap * run_.random.uniform()),
+                                std::vector<double>(d_)};
             if (!is_uniform(candidate)) continue;
             for (std::size_t k = 1; k < d_; ++k) candidate.starts[k] = run_.random.uniform();
             climb(candidate);
@@ -143,13 +147,15 @@ private:
         std::vector<double> steps(d_, 1 / static_cast<double>(n_));
         for (std::size_t k = 1; k < d_; ++k) steps[k] = run_.random.uniform();
         const std::size_t rounds = 3 * (d_ - 1);
-        const auto draws = static_cast<std::size_t>(work / judge_.work()) / rounds / (d_ == 2 ? 8 : 1) + 1;
+        const auto draws =
+            static_cast<std::size_t>(work / judge_.work()) / rounds / (d_ == 2 ? 8 : 1) + 1;
         for (std::size_t round = 0; round < rounds; ++round) {
             const std::size_t k = 1 + round % (d_ - 1);
             judge_.hold(steps, k);
             double least = judge_.energy_with(steps[k]);
             for (std::size_t draw = 0; draw < draws; ++draw) {
-                const double step = draw % 4 == 3 ? fraction(steps[k] + nudge() * std::sqrt(n_)) : run_.random.uniform();
+                const double step = draw % 4 == 3 ? fraction(steps[k] + nudge() * std::sqrt(n_))
+                                                  : run_.random.uniform();
                 const double energy = judge_.energy_with(step);
                 if (energy >= least) continue;
                 least = energy;
@@ -168,29 +174,41 @@ private:
 
     /// Tries other starts and nearby steps for one column after another, on the design itself.
     void climb(Candidate& candidate) {
-        for (std::size_t k = 0; k < d_; ++k) rank(candidate.steps[k], candidate.starts[k], ranks_[k]);
+        for (std::size_t k = 0; k < d_; ++k)
+            rank(candidate.steps[k], candidate.starts[k], ranks_[k]);
         std::vector<float> trial(n_);
         constexpr std::size_t tries = 8;
-        for (std::size_t round = 0, idle = 0; idle < 2 * d_ && !run_.budget.exhausted(); ++round, ++idle) {
+        for (std::size_t round = 0, idle = 0; idle < 2 * d_ && !run_.budget.exhausted();
+             ++round, ++idle) {
             // A candidate must close in on the best as it goes.
-            const double allowed = 0.1 * static_cast<double>(d_) / static_cast<double>(2 * round + d_);
-            if (round > 0 && best_.size() == wanted_ && candidate.loss > best_.back().loss + allowed) return;
+            const double allowed =
+                0.1 * static_cast<double>(d_) / static_cast<double>(2 * round + d_);
+            if (round > 0 && best_.size() == wanted_ &&
+                candidate.loss > best_.back().loss + allowed)
+                return;
             const std::size_t k = 1 + round % (d_ - 1);
-            std::fill(rest_.begin(), rest_.begin() + static_cast<std::ptrdiff_t>(lags_ * n_ - lags_ * (lags_ + 1) / 2), 0.0F);
+            std::fill(
+                rest_.begin(),
+                rest_.begin() + static_cast<std::ptrdiff_t>(lags_ * n_ - lags_ * (lags_ + 1) / 2),
+                0.0F);
             for (std::size_t l = 0; l < d_; ++l) {
                 if (l != k) join(ranks_[l], rest_);
             }
             for (std::size_t tried = 0; tried < tries; ++tried) {
                 Candidate next = candidate;
                 const double change = tried % 2 == 1 ? nudge() : 0;
-                const double slide = tried % 4 == 0 ? run_.random.uniform() : nudge() * static_cast<double>(n_) / 4;
+                const double slide =
+                    tried % 4 == 0 ? run_.random.uniform() : nudge() * static_cast<double>(n_) / 4;
                 next.steps[k] = fraction(next.steps[k] + change);
-                next.starts[k] = fraction(next.starts[k] + slide - change * static_cast<double>(n_) / 2);
+                next.starts[k] =
+                    fraction(next.starts[k] + slide - change * static_cast<double>(n_) / 2);
                 rank(next.steps[k], next.starts[k], trial);
                 join(trial, joined_);
-                next.loss = std::log(terms_.sum(joined_.data(), joined_.size())) / (exponent_ * metric_.degree());
+                next.loss = std::log(terms_.sum(joined_.data(), joined_.size())) /
+                            (exponent_ * metric_.degree());
                 note_closest(next);
-                if (!(next.loss < candidate.loss - 1e-7) || (change != 0 && !is_uniform(next))) continue;
+                if (!(next.loss < candidate.loss - 1e-7) || (change != 0 && !is_uniform(next)))
+                    continue;
                 candidate = std::move(next);
                 ranks_[k] = trial;
                 idle = 0;
@@ -209,10 +227,12 @@ private:
     }
 
     void keep(Candidate candidate) {
-        const auto place = std::partition_point(best_.begin(), best_.end(), [&](const Candidate& kept) {
-            return kept.loss < candidate.loss - 1e-6;
-        });
-        if (std::isinf(candidate.loss) || (place != best_.end() && place->loss < candidate.loss + 1e-6)) return;
+        const auto place = std::partition_point(
+            best_.begin(), best_.end(),
+            [&](const Candidate& kept) { return kept.loss < candidate.loss - 1e-6; });
+        if (std::isinf(candidate.loss) ||
+            (place != best_.end() && place->loss < candidate.loss + 1e-6))
+            return;
         best_.insert(place, std::move(candidate));
         if (best_.size() > wanted_) best_.pop_back();
     }
@@ -222,7 +242,9 @@ private:
         values_.resize(n_);
         order_.resize(n_);
         ends_.assign(n_ + 2, 0);
-        const auto cell = [&](std::size_t i) { return static_cast<std::size_t>(values_[i] * static_cast<double>(n_)); };
+        const auto cell = [&](std::size_t i) {
+            return static_cast<std::size_t>(values_[i] * static_cast<double>(n_));
+        };
         for (std::size_t i = 0; i < n_; ++i) {
             const double value = start + static_cast<double>(i) * step;
             values_[i] = value - static_cast<double>(static_cast<std::int64_t>(value));
@@ -247,7 +269,8 @@ private:
             float* joined = &out[at];
             for (std::size_t i = 0; i < n_ - t; ++i) {
                 const float gap = std::abs(ranks[i + t] - ranks[i]);
-                joined[i] = greatest ? std::max(rest[i], gap) : rest[i] + (squares ? gap * gap : gap);
+                joined[i] =
+                    greatest ? std::max(rest[i], gap) : rest[i] + (squares ? gap * gap : gap);
             }
         }
     }
@@ -291,7 +314,9 @@ private:
 std::vector<Outcome> best_sequences(std::size_t n, std::size_t wanted, const Run& run) {
     std::vector<Outcome> outcomes = Search(n, wanted, run).find();
     for (std::size_t at = 1; at < outcomes.size(); ++at) {
-        const auto score = [&](std::size_t i) { return scored(outcomes[i], run.objective, run.watch()); };
+        const auto score = [&](std::size_t i) {
+            return scored(outcomes[i], run.objective, run.watch());
+        };
         for (std::size_t j = at; j > 0 && run.objective.better(score(j), score(j - 1)); --j) {
             std::swap(outcomes[j], outcomes[j - 1]);
         }

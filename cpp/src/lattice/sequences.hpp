@@ -8,8 +8,9 @@ namespace strew::detail {
 
 /// Latin designs for the box, whose first column counts the rows, and whose column k holds the
 /// ranks of the fractional parts of i step_k + start_k. A step of p / N gives the periodic designs
-/// of van Dam et al. (2007) and Husslage et al. (2011) at any size N >= n, less their last rows, and
-/// a step just beside it gives their adapted ones. The walls free the steps from having to close up.
+/// of van Dam et al. (2007) and Husslage et al. (2011) at any size N >= n, less their last rows,
+/// and a step just beside it gives their adapted ones. The walls free the steps from having to
+/// close up.
 ///
 /// Returns the best few, the best first. No pair of their columns lies on a few lines, and there
 /// may be none such.
