@@ -102,6 +102,24 @@ def test_audze_eglajs_beats_the_published_design():
     assert reference.score(x, "audze_eglajs", False) / 30**2 <= 0.5305
 
 
+@pytest.mark.parametrize(("n", "d", "published"), [(100, 2, 109), (200, 2, 218)])
+def test_maximin_in_the_plane_reaches_the_periodic_designs(n, d, published):
+    x = strew.design(n, d, criterion="maximin", periodic=False, rng=1)
+    assert reference.is_centered_latin(x)
+    assert round((n * reference.distances(x, False).min()) ** 2) >= published
+
+
+@pytest.mark.parametrize("criterion", ["balanced", strew.Maximin(1), strew.Maximin(np.inf)])
+def test_nearly_periodic_designs_keep_their_column_pairs_uniform(criterion):
+    options = {"criterion": criterion, "periodic": False, "rng": 1}
+    start = qmc.LatinHypercube(3, seed=1).random(200)
+    x = strew.optimize(start, **options).x
+    assert np.array_equal(np.sort(x, axis=0), np.sort(start, axis=0))
+    assert np.array_equal(x, strew.optimize(start, threads=1, **options).x)
+    for pair in ([0, 1], [0, 2], [1, 2]):
+        assert qmc.discrepancy(x[:, pair], method="WD") < 0.35 / 200**2 + 1 / (36 * 200)
+
+
 def test_large_design_is_well_separated():
     x = strew.design(20_000, 3, effort=0.05, rng=1)
     assert reference.is_centered_latin(x)

@@ -12,6 +12,7 @@
 #include "motion/dynamics.hpp"
 #include "motion/time_stepping.hpp"
 #include "swaps/swaps.hpp"
+#include "design/plans.hpp"
 
 namespace strew::detail {
 namespace {

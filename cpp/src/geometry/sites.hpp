@@ -21,7 +21,8 @@ public:
     std::size_t d() const { return x_.cols(); }
     Watch& watch() const { return watch_; }
 
-    /// Rows in neighbouring slots lie near each other, where there are enough to be indexed.
+    bool indexed() const { return cloud_.indexed(); }
+    /// If indexed, rows in neighbouring slots lie near each other.
     std::size_t row_in(std::size_t slot) const { return cloud_.row_in(slot); }
 
     /// Also brings back a row that was removed.

@@ -39,21 +39,54 @@ double node_cost(const Sites& sites) {
     return probe_work(sites.size(), sites.metric()) + 3 * static_cast<double>(sites.d());
 }
 
+/// Finds nearest sites. Where every site must be looked at, single precision does so in half the
+/// time, and double precision settles the near ties.
+class Finder {
+public:
+    Finder(const Sites& sites, const std::optional<Blocks<float>>& rough)
+        : probe_(sites), rough_(rough), place_(sites.d()), distances_(rough ? rough->slots() : 0), close_(distances_.size()) {}
+
+    std::size_t nearest(const double* place) {
+        if (!rough_) return probe_.nearest(place).row;
+        for (std::size_t k = 0; k < place_.size(); ++k) place_[k] = static_cast<float>(place[k]);
+        kernels_.distances(rough_->view(), rough_->all(), place_.data(), place_.size(), distances_.data());
+        const float limit = kernels_.smallest(distances_.data(), distances_.size()) * 1.0002F + 1e-6F;
+        const std::size_t count = kernels_.under(distances_.data(), distances_.size(), limit, close_.data());
+        const Sites& sites = probe_.sites();
+        Neighbour best{infinite<double>, close_[0]};
+        for (std::size_t i = 0; i < count && count > 1; ++i) {
+            best = std::min(best, {sites.metric().folded_distance(place, sites.x().row(close_[i])), close_[i]});
+        }
+        probe_.pacer().tick(static_cast<double>(sites.x().size()) / 8);
+        return best.row;
+    }
+
+private:
+    const DistanceKernels<float>& kernels_ = distance_kernels<float>();
+    Probe probe_;
+    const std::optional<Blocks<float>>& rough_;
+    std::vector<float> place_;
+    Buffer<float> distances_;
+    std::vector<std::uint32_t> close_;
+};
+
 /// Counts the nodes in [first, end) at their nearest sites.
 void count_nodes(const Sites& sites, const Halton& nodes, std::size_t first, std::size_t end,
                  std::vector<std::atomic<std::uint64_t>>& counts) {
     constexpr std::size_t batch = 256;
+    std::optional<Blocks<float>> rough;
+    if (!sites.indexed()) rough.emplace(sites.x(), sites.metric(), 1);
     const std::size_t batches = (end - first + batch - 1) / batch;
     parallel_ranges_with(
         batches, static_cast<double>(end - first) * node_cost(sites), sites.watch(),
-        [&] { return std::pair(Probe(sites), Points(batch, sites.d())); },
+        [&] { return std::pair(Finder(sites, rough), Points(batch, sites.d())); },
         [&](auto& tools, std::size_t from, std::size_t to) {
-            auto& [probe, rows] = tools;
+            auto& [finder, rows] = tools;
             for (std::size_t at = first + from * batch; at < first + to * batch; at += batch) {
                 const std::size_t count = std::min(batch, end - at);
                 nodes.fill(at, count, rows.data());
                 for (std::size_t i = 0; i < count; ++i) {
-                    counts[probe.nearest(rows.row(i)).row].fetch_add(1, std::memory_order_relaxed);
+                    counts[finder.nearest(rows.row(i))].fetch_add(1, std::memory_order_relaxed);
                 }
             }
         });
