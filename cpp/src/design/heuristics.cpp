@@ -47,8 +47,8 @@ Outcome annealed(const Task& task, const Run& run) {
     for (double left = runs; left > 0; --left) {
         Budget part = run.budget.take(1 / left);
         Outcome outcome = annealed_once(task, run.within(part));
-        if (best) keep_better(*best, std::move(outcome), run.objective, run.watch());
-        if (!best) best = std::move(outcome);
+        if (best) keep_better(outcome, std::move(*best), run.objective, run.watch());
+        best = std::move(outcome);
     }
     return std::move(best).value();
 }

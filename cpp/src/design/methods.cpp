@@ -8,11 +8,11 @@
 #include "design/free_points.hpp"
 #include "design/greedy.hpp"
 #include "design/heuristics.hpp"
+#include "design/plans.hpp"
 #include "lattice/lattice.hpp"
 #include "motion/dynamics.hpp"
 #include "motion/time_stepping.hpp"
 #include "swaps/swaps.hpp"
-#include "design/plans.hpp"
 
 namespace strew::detail {
 namespace {

@@ -44,18 +44,26 @@ double node_cost(const Sites& sites) {
 class Finder {
 public:
     Finder(const Sites& sites, const std::optional<Blocks<float>>& rough)
-        : probe_(sites), rough_(rough), place_(sites.d()), distances_(rough ? rough->slots() : 0), close_(distances_.size()) {}
+        : probe_(sites),
+          rough_(rough),
+          place_(sites.d()),
+          distances_(rough ? rough->slots() : 0),
+          close_(distances_.size()) {}
 
     std::size_t nearest(const double* place) {
         if (!rough_) return probe_.nearest(place).row;
         for (std::size_t k = 0; k < place_.size(); ++k) place_[k] = static_cast<float>(place[k]);
-        kernels_.distances(rough_->view(), rough_->all(), place_.data(), place_.size(), distances_.data());
-        const float limit = kernels_.smallest(distances_.data(), distances_.size()) * 1.0002F + 1e-6F;
-        const std::size_t count = kernels_.under(distances_.data(), distances_.size(), limit, close_.data());
+        kernels_.distances(rough_->view(), rough_->all(), place_.data(), place_.size(),
+                           distances_.data());
+        const float limit =
+            kernels_.smallest(distances_.data(), distances_.size()) * 1.0002F + 1e-6F;
+        const std::size_t count =
+            kernels_.under(distances_.data(), distances_.size(), limit, close_.data());
         const Sites& sites = probe_.sites();
         Neighbour best{infinite<double>, close_[0]};
         for (std::size_t i = 0; i < count && count > 1; ++i) {
-            best = std::min(best, {sites.metric().folded_distance(place, sites.x().row(close_[i])), close_[i]});
+            best = std::min(
+                best, {sites.metric().folded_distance(place, sites.x().row(close_[i])), close_[i]});
         }
         probe_.pacer().tick(static_cast<double>(sites.x().size()) / 8);
         return best.row;

@@ -80,7 +80,8 @@ private:
         const auto own = static_cast<float>(step);
         for (std::size_t t = 0; t < out.size(); ++t) {
             const float place = static_cast<float>(static_cast<int>(t) + 1) * own;
-            const float gap = std::abs(place - static_cast<float>(static_cast<int>(place + 0.5F)));
+            const float past = place - static_cast<float>(static_cast<int>(place));
+            const float gap = std::min(past, 1 - past);
             const float part = metric_.fold == Fold::sum_of_squares ? gap * gap : gap;
             out[t] = metric_.fold == Fold::maximum ? std::max(rest_[t], part) : rest_[t] + part;
         }
@@ -101,9 +102,9 @@ struct Candidate {
     std::vector<double> starts;
 };
 
-class Search {
+class SequenceSearch {
 public:
-    Search(std::size_t n, std::size_t wanted, const Run& run)
+    SequenceSearch(std::size_t n, std::size_t wanted, const Run& run)
         : n_(n),
           d_(run.objective.d()),
           lags_(lags_of(n, run.objective)),
@@ -312,7 +313,7 @@ private:
 }  // namespace
 
 std::vector<Outcome> best_sequences(std::size_t n, std::size_t wanted, const Run& run) {
-    std::vector<Outcome> outcomes = Search(n, wanted, run).find();
+    std::vector<Outcome> outcomes = SequenceSearch(n, wanted, run).find();
     for (std::size_t at = 1; at < outcomes.size(); ++at) {
         const auto score = [&](std::size_t i) {
             return scored(outcomes[i], run.objective, run.watch());

@@ -25,15 +25,14 @@ public:
     }
 
     /// Holes are dear to follow, so steps that only part pairs do without them.
-    void reset(const Points& x, bool with_holes) {
+    void reset(Points x, bool with_holes) {
         counted_ = probe_ || holes_ ? -new_work() : 0;
-        const Points kept = x;
         holes_.reset();
         probe_.reset();
         if (with_holes) {
-            holes_ = follow_largest_hole(kept, metric_, run_.random, run_.watch());
+            holes_ = follow_largest_hole(x, metric_, run_.random, run_.watch());
         } else {
-            probe_.emplace(sites_.emplace(kept, metric_, run_.watch()));
+            probe_.emplace(sites_.emplace(std::move(x), metric_, run_.watch()));
         }
         nearest_.assign(n_, {infinite<double>, 0});
         for (std::size_t row = run_.fixed; row < n_ && n_ > 1; ++row) {
@@ -163,7 +162,7 @@ Outcome step_in_time(Points x, const TimeStepping& settings, const Run& run) {
             Points shaken = stepper.x();
             shake(shaken, run.fixed, settings.perturbation * length / std::sqrt(d), metric,
                   run.random);
-            stepper.reset(shaken, covers || rearranging);
+            stepper.reset(std::move(shaken), covers || rearranging);
         }
         const double radius = covers || rearranging ? stepper.radius() : 0;
         const double smallest = stepper.smallest_distance();
