@@ -50,6 +50,9 @@ def weight_maps():
 def weightings(x):
     """Each as its points and their weights."""
     adaptive = strew.adaptive_weights(x)
+    # Between cell centres a hole can lie exactly on a face, where a normal variable is infinite.
+    on_face = np.abs(adaptive.candidates - 0.5) > 0.5 - 1e-9
+    adaptive.candidates[on_face] = 0.5 / len(x)
     both = np.vstack([x, adaptive.candidates]), np.r_[adaptive.weights, adaptive.candidate_weights]
     return {
         "equal": (x, None),
