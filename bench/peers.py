@@ -98,7 +98,7 @@ def picture():
         panel.set(xscale="log", xlabel="seconds", title=f"{n} points, {d} dimensions")
         panel.grid(alpha=0.3)
     panels[0].set_ylabel("φ10 in the box (lower is better)")
-    panels[0].legend()
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
     figure.savefig(PICTURES / "quality_against_time.png", dpi=110)
 
 

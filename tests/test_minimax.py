@@ -86,11 +86,11 @@ def test_time_stepping_serves_both_criteria(d, norm, periodic):
 
 
 def test_time_stepping_is_latinized_and_may_be_polished():
-    def design(latin, **settings):
+    def design(latin, periodic=True, **settings):
         method = strew.TimeStepping(steps=3000, **settings)
-        return strew.design(20, 2, method=method, latin=latin, **MINIMAX)
+        return strew.design(20, 2, method=method, latin=latin, periodic=periodic, **MINIMAX)
 
-    assert np.array_equal(design(True), strew.latinize(design(False)))
+    assert np.array_equal(design(True, False), strew.latinize(design(False, False)))
     polished = design(True, polish=True)
     assert reference.is_centered_latin(polished)
     assert geometry.covering_radius(polished, True) < geometry.covering_radius(design(True), True)

@@ -103,15 +103,16 @@ def test_no_row_repeats_while_combinations_remain(counts):
 
 def test_categories_have_no_order_and_each_is_spread_out():
     space = strew.Space({"a": (0, 1), "b": (0, 1), "kind": strew.Categorical(list("vwxyz"))})
-    beside = collections.Counter()
+    beside, closest = collections.Counter(), []
     for seed in range(12):
         table = space.design(50, periodic=False, effort=0.2, rng=seed)
         x, kinds = np.column_stack([table["a"], table["b"]]), table["kind"]
-        assert min(pdist(x[kinds == kind]).min() for kind in "vwxyz") > 0.17
+        closest.append(min(pdist(x[kinds == kind]).min() for kind in "vwxyz"))
         i, j = (rows[pdist(x) < 0.18] for rows in np.triu_indices(50, 1))
         beside.update(
             abs(ord(p) - ord(q)) in (1, 4) for p, q in zip(kinds[i], kinds[j], strict=True)
         )
+    assert np.mean(closest) > 0.22  # neighbours are about 0.14 apart
     assert beside[True] / beside.total() == pytest.approx(0.5, abs=0.06)
 
 

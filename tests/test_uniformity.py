@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import strew
-from scipy.stats import chi2
+from scipy.stats import chi2, kstest
 
 N, RUNS = 9, 1500
 
@@ -25,6 +25,17 @@ def p_value(counts):
 @pytest.mark.parametrize("method", ["auto", "annealing", "lattice", "random"])
 def test_periodic_phi_samples_every_cell_equally_often(method):
     assert p_value(cell_counts(criterion="phi", method=method)) > 1e-3
+
+
+@pytest.mark.parametrize("criterion", ["maximin", "maxpro", "wraparound_l2"])
+def test_rounding_favours_no_shift_of_an_optimal_design(criterion):
+    assert p_value(cell_counts(criterion=criterion, method="annealing")) > 1e-3
+
+
+def test_free_points_on_the_torus_are_uniform():
+    options = {"criterion": "maximin", "latin": False, "effort": 0.3}
+    firsts = np.array([strew.design(7, 2, rng=seed, **options)[0] for seed in range(400)])
+    assert min(kstest(column, "uniform").pvalue for column in firsts.T) > 1e-3
 
 
 def test_the_box_does_not():

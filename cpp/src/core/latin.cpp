@@ -93,6 +93,29 @@ void jitter(Points& x, Random& random, Watch& watch, std::size_t first_row) {
     }
 }
 
+void shift_at_random(Points& x, const std::vector<bool>& periodic, Random& random, Watch& watch) {
+    const std::size_t n = x.rows();
+    const auto cell_of = [n](double value) {
+        return static_cast<std::size_t>(value * static_cast<double>(n));
+    };
+    Pacer pacer(watch);
+    const bool on_centers = std::all_of(x.data(), x.data() + x.size(), [&](double value) {
+        pacer.tick(3);
+        return value == cell_center(cell_of(value), n);
+    });
+    std::vector<double> shifts(x.cols());
+    for (double& shift : shifts) shift = random.uniform();
+    for (std::size_t i = 0; i < n; ++i) {
+        for (std::size_t k = 0; k < x.cols(); ++k) {
+            if (!periodic[k]) continue;
+            const double moved = x(i, k) + shifts[k];
+            x(i, k) = on_centers ? cell_center((cell_of(x(i, k)) + cell_of(shifts[k])) % n, n)
+                                 : moved - std::floor(moved);
+        }
+        pacer.tick(10.0 * static_cast<double>(x.cols()));
+    }
+}
+
 Points reordered_like(const Points& values, const Points& order, Watch& watch) {
     Points result(values.rows(), values.cols());
     for (std::size_t k = 0; k < values.cols(); ++k) {

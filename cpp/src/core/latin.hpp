@@ -27,6 +27,9 @@ Points centered(const Points& x, Watch& watch);
 /// Moves each value from the centre of its cell to a random place inside it.
 void jitter(Points& x, Random& random, Watch& watch, std::size_t first_row = 0);
 
+/// Shifts each periodic column round the torus at random. Cell centres stay cell centres.
+void shift_at_random(Points& x, const std::vector<bool>& periodic, Random& random, Watch& watch);
+
 /// The columns of `values`, each in the order of the same column of `order`.
 Points reordered_like(const Points& values, const Points& order, Watch& watch);
 

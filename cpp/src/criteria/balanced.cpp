@@ -49,6 +49,7 @@ public:
         : InversePower(std::move(metric), p, p),
           penalty_(weight / (static_cast<double>(d()) * p)) {}
 
+    bool shift_invariant() const override { return penalty_ == 0; }
     Score score(const Points& x, Watch& watch) const override {
         const double phi = InversePower::score(x, watch).value;
         return {phi * std::exp(penalty(x.rows()) * squared_correlations(x, watch))};

@@ -121,6 +121,7 @@ public:
     Correlation(Metric metric, Target target)
         : Objective(std::move(metric)), target_(std::move(target)) {}
 
+    bool shift_invariant() const override { return false; }
     std::string undefined_because(const Points& x) const override {
         if (x.cols() < 2) return "one column has no pairs";
         for (std::size_t k = 0; k < x.cols(); ++k) {

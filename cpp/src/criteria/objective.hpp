@@ -70,6 +70,8 @@ public:
     std::size_t d() const { return metric_.d(); }
 
     virtual bool higher_is_better() const { return false; }
+    /// Whether a shift along a periodic axis leaves the value as it is.
+    virtual bool shift_invariant() const { return true; }
     /// Why `x` has no value; empty if it has one.
     virtual std::string undefined_because(const Points& /*x*/) const { return {}; }
     virtual Score score(const Points& x, Watch& watch) const = 0;

@@ -16,6 +16,7 @@ constexpr std::int64_t most_restarts = 10'000'000;
 // Restarts take the streams from 0 up.
 constexpr std::uint64_t jitter_stream = UINT64_MAX;
 constexpr std::uint64_t vacancy_stream = UINT64_MAX - 1;
+constexpr std::uint64_t shift_stream = UINT64_MAX - 2;
 // A week of one core.
 constexpr double hopeless_work = 6e14;
 
@@ -152,6 +153,12 @@ Outcome Job::best_of(std::vector<Outcome> outcomes) const {
 }
 
 Points Job::finish_design(Outcome outcome) const {
+    // The shifts of a design tie but for rounding, which favours the same few places every time.
+    if (task_.old == nullptr && objective_->shift_invariant() &&
+        objective_->metric().any_periodic()) {
+        Random random(seed_, shift_stream);
+        shift_at_random(outcome.x, objective_->metric().periodic, random, watch_);
+    }
     // Jitter comes last: the search would otherwise tie the places inside the cells to each other.
     if (options_.jitter) {
         Random random(seed_, jitter_stream);

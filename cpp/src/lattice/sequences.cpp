@@ -143,6 +143,28 @@ private:
         return judge_.pairs_are_uniform(candidate.steps);
     }
 
+    /// The same of the design itself, since ranking can line up points that were not in line.
+    bool ranks_are_uniform(const Candidate& candidate) {
+        const auto n = static_cast<double>(n_);
+        // What the columns alone add to the discrepancy, and what a typical random pairing does.
+        const double allowed = 4 / (9 * n * n) + 0.9 / (36 * n);
+        Points pair(n_, 2);
+        std::vector<float> ranks(n_);
+        const auto fill = [&](std::size_t column, std::size_t k) {
+            rank(candidate.steps[k], candidate.starts[k], ranks);
+            for (std::size_t i = 0; i < n_; ++i) pair(i, column) = (ranks[i] + 0.5) / n;
+        };
+        for (std::size_t k = 1; k < d_; ++k) {
+            fill(0, k);
+            for (std::size_t l = 0; l < k; ++l) {
+                fill(1, l);
+                run_.budget.spend(wraparound_->work(n_).score);
+                if (wraparound_->score(pair, run_.watch()).value > allowed) return false;
+            }
+        }
+        return true;
+    }
+
     /// Redraws one step at a time, for about this much work.
     std::vector<double> good_steps(double work) {
         std::vector<double> steps(d_, 1 / static_cast<double>(n_));
@@ -222,7 +244,7 @@ private:
     void note_closest(const Candidate& candidate) {
         if (!run_.objective.higher_is_better()) return;
         const float smallest = distance_kernels<float>().smallest(joined_.data(), joined_.size());
-        if (smallest <= widest_ || !is_uniform(candidate)) return;
+        if (smallest <= widest_ || !is_uniform(candidate) || !ranks_are_uniform(candidate)) return;
         widest_ = smallest;
         closest_ = candidate;
     }
@@ -233,6 +255,8 @@ private:
             [&](const Candidate& kept) { return kept.loss < candidate.loss - 1e-6; });
         if (std::isinf(candidate.loss) ||
             (place != best_.end() && place->loss < candidate.loss + 1e-6))
+            return;
+        if ((place == best_.end() && best_.size() == wanted_) || !ranks_are_uniform(candidate))
             return;
         best_.insert(place, std::move(candidate));
         if (best_.size() > wanted_) best_.pop_back();
@@ -297,6 +321,7 @@ private:
     const Run& run_;
     const Metric& metric_;
     StepJudge judge_;
+    std::unique_ptr<Objective> wraparound_ = make_objective("wraparound_l2", {true, true});
     double exponent_;
     PowerTerms<float> terms_;
     std::vector<std::vector<float>> ranks_;

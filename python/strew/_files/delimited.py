@@ -42,6 +42,11 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
     raise ValueError(f"row {number} has a quote that is never closed")
 
 
+def _commas_separate(words: list[list[str]]) -> bool:
+    """Whether most rows have a comma that is no decimal mark."""
+    return 2 * sum(any("," in w and not spelled(w) for w in row) for row in words) > len(words)
+
+
 def _separator(text: str) -> str:
     """The one that splits rows alike, and leaves the most digits in cells that are numbers."""
     sample = text if len(text) < 50_000 else text[: max(text.rfind("\n", 0, 50_000), 40_000)]
@@ -56,7 +61,7 @@ def _separator(text: str) -> str:
         split = len(rows) - widths[1]
         alike = max(widths.values(), default=0)
         if separator == " " and (
-            scores.keys() & {"\t", ";"} or any("," in cells for cells in rows)
+            scores.keys() & {"\t", ";"} or ("," in scores and _commas_separate(rows))
         ):
             break  # spaces are then padding, or parts of notes
         if (
