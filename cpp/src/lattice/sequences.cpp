@@ -132,6 +132,7 @@ public:
             keep(std::move(candidate));
         }
         std::vector<Outcome> outcomes;
+        outcomes.reserve(best_.size() + 1);
         for (const Candidate& candidate : best_) outcomes.push_back(outcome_of(candidate));
         if (closest_) outcomes.push_back(outcome_of(*closest_));
         return outcomes;
@@ -236,7 +237,8 @@ private:
                 ranks_[k] = trial;
                 idle = 0;
             }
-            run_.budget.spend(static_cast<double>(tries + d_ / 2) * table_work(n_, lags_));
+            const std::size_t tables = tries + d_ / 2;
+            run_.budget.spend(static_cast<double>(tables) * table_work(n_, lags_));
         }
     }
 
