@@ -2,14 +2,16 @@
 
 import collections
 import itertools
+from concurrent.futures import ProcessPoolExecutor
 
 import models
 import numpy as np
 import strew
 from common import header, row, run
 from scipy.stats import gmean, qmc
+from threadpoolctl import threadpool_limits
 
-SEEDS = 50
+SEEDS = 200
 BUDGETS = (256, 1024, 4096)
 DIMENSIONS = (2, 3, 5, 7, 10)
 SMOOTH = ("oscillatory", "product peak", "corner peak", "Gaussian")
@@ -25,49 +27,67 @@ def families():
     return by_dimension
 
 
+@threadpool_limits.wrap(1)
+def errors_and_coverage(d, n):
+    """Rows of errors: ours, ours controlled, Sobol' in 8 parts, and whole. Then our coverages."""
+    family = families()[d]
+    means = np.array([mean for _, mean in family.values()])
+
+    def outputs(x):
+        return np.column_stack([f(x) for f, _ in family.values()])
+
+    errors, inside = [], []
+    for seed in range(SEEDS):
+        ours = [
+            strew.integrate(outputs, d, n, control_variates=controlled, rng=[seed, n, d])
+            for controlled in (False, True)
+        ]
+        assert all(estimate.evaluations == n for estimate in ours)
+        rng = np.random.default_rng([seed, d, n])
+        eight = np.vstack([qmc.Sobol(d, seed=rng).random(n // 8) for _ in range(8)])
+        whole = qmc.Sobol(d, seed=rng).random(n)
+        theirs = [outputs(x.clip(1e-12, 1)).mean(axis=0) for x in (eight, whole)]
+        errors.append(np.array([*(estimate.value for estimate in ours), *theirs]) - means)
+        inside.append([(e.interval[0] <= means) & (means <= e.interval[1]) for e in ours])
+    return np.sqrt(np.mean(np.square(errors), axis=0)).clip(1e-16), np.mean(inside, axis=0)
+
+
 def integration():
     """root-mean-square error of Sobol' points over ours; geometric means over d and the budgets"""
     ratios = collections.defaultdict(list)
     covered = collections.defaultdict(list)
-    for (d, family), n in itertools.product(families().items(), BUDGETS):
-        means = np.array([mean for _, mean in family.values()])
+    named = families()
+    cases = list(itertools.product(named, BUDGETS))
+    with ProcessPoolExecutor() as pool:
+        results = list(pool.map(errors_and_coverage, *zip(*cases, strict=True)))
+    for (d, _), ((plain, controlled, eight, whole), inside) in zip(cases, results, strict=True):
+        for k, name in enumerate(named[d]):
+            ratios[name].append([s[k] / o[k] for o in (plain, controlled) for s in (eight, whole)])
+            covered[name].append(inside[:, k])
 
-        def outputs(x, family=family):
-            return np.column_stack([f(x) for f, _ in family.values()])
+    def cells(names, least):
+        """Symmetry or a perfect fit can make an estimate exact. That counts as 1000, and a model
+        that is always exact is left out."""
+        for way in (0, 1):
+            found = [np.array(ratios[name])[:, 2 * way : 2 * way + 2] for name in names]
+            found = [part.clip(max=1000) for part in found if part[:, 0].min() < 1e6]
+            if not found:
+                yield from ("exact", "", "")
+                continue
+            eight, whole = gmean([gmean(part) for part in found])
+            yield f"{eight:.3g}" + f" ({found[0][:, 0].min():.2g})" * least
+            yield f"{whole:.2g}"
+            yield f"{np.mean([np.mean(covered[name], axis=0)[way] for name in names]):.0%}"
 
-        errors, inside = [], []
-        for seed in range(SEEDS):
-            rng = np.random.default_rng([seed, n, d])
-            ours = strew.integrate(outputs, d, n, rng=rng)
-            assert ours.evaluations == n
-            eight = np.vstack([qmc.Sobol(d, seed=rng).random(n // 8) for _ in range(8)])
-            whole = qmc.Sobol(d, seed=rng).random(n)
-            theirs = [outputs(x.clip(1e-12, 1)).mean(axis=0) for x in (eight, whole)]
-            errors.append(np.array([ours.value, *theirs]) - means)
-            inside.append((ours.interval[0] <= means) & (means <= ours.interval[1]))
-        rms = np.sqrt(np.mean(np.square(errors), axis=0))
-        for k, name in enumerate(family):
-            ratios[name].append(rms[1:, k] / max(rms[0, k], 1e-16))
-            covered[name].append(np.mean(inside, axis=0)[k])
-    header("model", "8 replicates each", "least", "one undivided net", "coverage of 95%")
+    columns = ["one net", "coverage"]
+    header("model", "default (least)", *columns, "control variates (least)", *columns)
     smooth = [*SMOOTH, *models.named_smooth()]
-    for name in [*smooth, *(name for name in ratios if name not in smooth)]:
-        eight, whole = np.transpose(ratios[name])
-        cells = [
-            f"{r:.3g}" if r < 1e6 else "exact" for r in (gmean(eight), eight.min(), gmean(whole))
-        ]
-        row(name, *cells, f"{np.mean(covered[name]):.1%}")
-    # A folded lattice of even size is symmetric, and so is exact for some models by luck.
-    smooth = [name for name in smooth if np.max(ratios[name]) < 1e6]
-    eight, whole = gmean([gmean(ratios[name]) for name in smooth])
-    coverage = np.mean([np.mean(covered[name]) for name in smooth])
-    row(
-        "**smooth models, but for the exact**",
-        f"{eight:.3g}",
-        "",
-        f"{whole:.3g}",
-        f"{coverage:.1%}",
-    )
+    for name in smooth:
+        row(name, *cells([name], True))
+    row("**smooth models**", *cells(smooth, False))
+    for name in ratios:
+        if name not in smooth:
+            row(name, *cells([name], True))
 
 
 def failure():

@@ -24,9 +24,9 @@ def test_unbiased_with_an_honest_interval(design):
 def test_the_interval_is_students_over_the_replicates():
     seen = []
     estimate = strew.integrate(
-        lambda x: seen.append(smooth(x)) or seen[0], 3, 60, replicates=5, confidence=0.9, rng=1
+        lambda x: seen.append(smooth(x)) or seen[0], 3, 65, replicates=5, confidence=0.9, rng=1
     )
-    means = seen[0].reshape(5, 12).mean(axis=1)
+    means = seen[0].reshape(5, 13).mean(axis=1)
     assert estimate.interval == pytest.approx(
         stats.t.interval(0.9, 4, means.mean(), stats.sem(means))
     )
@@ -44,6 +44,18 @@ def test_the_default_beats_sobol_on_a_smooth_model(n):
         )
 
     assert error("auto") < error("sobol") / 2
+
+
+def test_small_even_lattices_give_way_to_odd_ones():
+    def symmetric(x):  # opposite points tell it the same
+        return np.prod(1 + (np.abs(4 * x - 2) - 1) / 2, axis=1)
+
+    def error(design):
+        found = [strew.integrate(symmetric, 6, 256, design=design, rng=s) for s in range(60)]
+        assert {estimate.evaluations for estimate in found} == {256}
+        return np.mean([(estimate.value - 1) ** 2 for estimate in found])
+
+    assert error("auto") < 1.5 * error("sobol")
 
 
 def test_lattice_has_the_least_error_of_all_generators():

@@ -11,10 +11,11 @@ import numpy as np
 from . import _arguments, _core
 from ._arguments import Array, Seed, shown
 from ._constrained import feasible_pool
+from ._controls import LEAST_REPLICATES, controlled_mean
 from ._criteria import Criterion
 from ._execution import Workers
 from ._progress import Progress
-from ._replicates import Replicates, split
+from ._replicates import Replicates
 from ._runs import running
 from ._space import Space
 
@@ -62,7 +63,7 @@ def plain_plan(
     space: Space | None, n: int, replicates: int, source: Replicates, generator: np.random.Generator
 ) -> dict[str, Any]:
     """The points and each one's replicate. Under a constraint, at most `n` feasible ones."""
-    sizes = split(n, replicates)
+    sizes = source.sizes(n, replicates)
     constrained = space is not None and space._constraint is not None
     share = (
         feasible_pool(space._feasible, space.d, 20_000, generator)[1]
@@ -81,26 +82,54 @@ def plain_plan(
     raise ValueError(f"n is too small for this constraint, got {n}")
 
 
-def estimate_of(
-    y: Array, labels: Any, replicates: int, confidence: float, evaluations: int
-) -> Estimate:
+def _plain_mean(y: Array, labels: Any, replicates: int) -> tuple[Array, Array, int]:
     """The mean of all runs. Its error is that of a ratio, as replicates may differ in size."""
+    value = y.mean(axis=0)
+    if len(np.unique(labels)) == 1:
+        return value, np.full_like(value, math.nan), 1
+    residuals = np.zeros((replicates, y.shape[1]))
+    np.add.at(residuals, labels, y - value)
+    error = np.sqrt(np.sum(residuals**2, axis=0) * replicates / (replicates - 1)) / len(y)
+    return value, error, replicates - 1
+
+
+def estimate_of(
+    y: Array,
+    labels: Any,
+    replicates: int,
+    confidence: float,
+    evaluations: int,
+    controls: tuple[Array, list[bool]] | None = None,
+) -> Estimate:
+    """`controls` asks for control variates: it has the points, and the axes that are unbounded."""
     from scipy.special import stdtrit
 
-    unit = np.ldexp(1.0, np.frexp(np.abs(y).max(axis=0))[1] - 1)  # keeps the squares in range
-    y = y / unit
-    value = y.mean(axis=0)
-    residuals = np.zeros((replicates, *y.shape[1:]))
-    np.add.at(residuals, labels, y - value)
-    error = np.full_like(value, math.nan)
-    if len(np.unique(labels)) > 1:
-        error = np.sqrt(np.sum(residuals**2, axis=0) * replicates / (replicates - 1)) / len(y)
-        # Replicates that are exact still carry rounding.
-        error = np.maximum(error, np.finfo(float).eps * np.abs(y - y[0]).max(axis=0))
-    reach = error * stdtrit(max(replicates - 1, 1), 0.5 + confidence / 2)
-    numbers = [a * unit for a in (value, error, value - reach, value + reach)]
-    value, error, low, high = map(float, numbers) if y.ndim == 1 else numbers
-    return Estimate(value, error, (low, high), evaluations)
+    columns = y.reshape(len(y), -1)
+    unit = np.ldexp(1.0, np.frexp(np.abs(columns).max(axis=0))[1] - 1)  # keeps squares in range
+    columns = columns / unit
+    value, error, freedom = (
+        _plain_mean(columns, labels, replicates)
+        if controls is None
+        else controlled_mean(controls[0], columns, labels, controls[1])
+    )
+    # Replicates that are exact still carry rounding.
+    error = np.maximum(error, np.finfo(float).eps * np.abs(columns - columns[0]).max(axis=0))
+    reach = error * stdtrit(freedom, 0.5 + confidence / 2)
+    numbers = [
+        (a * unit).reshape(y.shape[1:]) for a in (value, error, value - reach, value + reach)
+    ]
+    mean, standard_error, low, high = map(float, numbers) if y.ndim == 1 else numbers
+    return Estimate(mean, standard_error, (low, high), evaluations)
+
+
+def _check_controls(space: Space | None, replicates: int) -> None:
+    if replicates < LEAST_REPLICATES:
+        raise ValueError(
+            f"control_variates=True needs {LEAST_REPLICATES} replicates or more, "
+            f"got replicates={replicates}"
+        )
+    if space is not None and space._constraint is not None:
+        raise ValueError("control_variates=True needs a space without a constraint")
 
 
 def integrate(
@@ -110,6 +139,7 @@ def integrate(
     *,
     replicates: int = 8,
     design: str | Criterion = "auto",
+    control_variates: bool = False,
     vectorized: bool = True,
     confidence: float = 0.95,
     rng: Seed = None,
@@ -134,6 +164,9 @@ def integrate(
     design : {"auto", "sobol", "random", "latin"} or a criterion
         "auto" is a lattice searched for integration error. It, or a criterion's design, is
         shifted at random and folded.
+    control_variates : bool
+        Corrects each replicate by a polynomial that is fitted to the others. It takes no more runs,
+        stays unbiased, and is far more accurate on smooth models.
     vectorized : bool
         If False, `f` gets one row at a time: a flat array, or a dict of values.
     confidence : float
@@ -159,6 +192,8 @@ def integrate(
     True
     """
     space, d, n, replicates = checked_job("f", f, space_or_d, n, replicates, confidence)
+    if _arguments.flag("control_variates", control_variates):
+        _check_controls(space, replicates)
     source = Replicates(design, d)
     job = {"function": "integrate", "n": n, "replicates": replicates, "design": source.name}
     with running(
@@ -174,6 +209,8 @@ def integrate(
         progress=progress,
     ) as (runs, generator):
         plan = runs.plan(lambda: plain_plan(space, n, replicates, source, generator))
-        return estimate_of(
-            runs(plan["points"]), plan["replicates"], replicates, confidence, runs.count
-        )
+        y = runs(plan["points"])
+        # A model of the unit cube may make normal variables of its own.
+        unbounded = space._distributed() if space else [True] * d
+        controls = (plan["points"], unbounded) if control_variates else None
+        return estimate_of(y, plan["replicates"], replicates, confidence, runs.count, controls)

@@ -22,6 +22,12 @@ def _generator(n: int, d: int) -> tuple[int, ...]:
     return tuple(_core.integration_generator(n, d, 0.1 / d))
 
 
+@functools.lru_cache(maxsize=64)
+def _is_poor(n: int, d: int) -> bool:
+    """Whether a lattice's size is even, and leaves under two generators for each axis."""
+    return n >= 8 and n % 2 == 0 and bool(np.sum(np.gcd(np.arange(n // 2), n) == 1) < 2 * d)
+
+
 class Replicates:
     def __init__(self, kind: str | Criterion, d: int) -> None:
         if isinstance(kind, str):
@@ -34,6 +40,19 @@ class Replicates:
     @property
     def name(self) -> Any:
         return self._settings["name"]
+
+    def sizes(self, n: int, parts: int) -> list[int]:
+        """Nearly equal, and n in all."""
+        sizes = split(n, parts)
+        # A folded lattice of even size is pairs of opposite points. That serves monotone models,
+        # but where there are few generators to choose from, odd sizes measured better on the whole.
+        poor = [
+            k for k, size in enumerate(sizes) if self._kind == "auto" and _is_poor(size, self._d)
+        ]
+        for smaller, larger in zip(poor[::2], poor[1::2], strict=False):
+            sizes[smaller] -= 1
+            sizes[larger] += 1
+        return sizes
 
     def draw(self, n: int, generator: np.random.Generator) -> Array:
         return self._draw(n, generator).clip(EDGE, 1 - EDGE)

@@ -132,6 +132,10 @@ class Space:
     def d(self) -> int:
         return len(self._varying)
 
+    def _distributed(self) -> list[bool]:
+        """For each axis, whether its variable has a distribution, and so may have tails."""
+        return [isinstance(v, Distribution | Conditional) for v in self._varying.values()]
+
     def __repr__(self) -> str:
         parts = [repr(self._variables)]
         parts += ["correlation=..."] * bool(self._linked) + ["constraint=..."] * bool(
