@@ -1,38 +1,23 @@
-"""Runs clang-tidy over every C++ source of a build.
-
-Most of clang-tidy's time goes on the standard headers, so the sources of one folder are joined and
-checked together. A kernel file is compiled for several instruction sets, and is checked for one.
-"""
+"""Runs clang-tidy over every C++ source of a build; a unity build is far quicker to check."""
 
 import json
 import os
 import shlex
 import subprocess
 import sys
-from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 
 def units(build: Path) -> dict[Path, list[str]]:
-    """The files to check, each with its compiler flags."""
-    groups: dict[tuple[Path, bool], list[Path]] = defaultdict(list)
+    """The files to check, each with its compiler flags. A kernel is checked for one of its builds."""
     flags = {}
     for entry in json.loads((build / "compile_commands.json").read_text()):
         source, words = Path(entry["file"]), shlex.split(entry["command"])
-        kernel = source.stem.endswith("_kernels")
-        if source.suffix != ".cpp" or (kernel and "-DSTREW_ISA=baseline" not in words):
-            continue
-        # Kernel files reuse short names, so each stands alone.
-        key = (source if kernel else source.parent, kernel)
-        groups[key].append(source)
-        flags[key] = words[1 : words.index("-o")]
-    joined = {}
-    for number, (key, sources) in enumerate(groups.items()):
-        unit = build / f"tidy_{number}.cpp"
-        unit.write_text("".join(f'#include "{source}"  // NOLINT\n' for source in sources))
-        joined[unit] = flags[key]
-    return joined
+        repeated = source.stem.endswith("_kernels") and "-DSTREW_ISA=baseline" not in words
+        if source.suffix in (".cpp", ".cxx") and not repeated:
+            flags[source] = words[1 : words.index("-o")]
+    return flags
 
 
 def passes(unit: Path, flags: list[str]) -> bool:

@@ -1,6 +1,7 @@
 file(GLOB tests CONFIGURE_DEPENDS test_*.cpp)
 add_executable(strew_tests main.cpp ${tests})
 strew_configure(strew_tests)
+strew_join_by_folder(strew_tests ${tests})
 target_link_libraries(strew_tests PRIVATE strew)
 
 # A level that the processor lacks falls back to the widest that it has.
