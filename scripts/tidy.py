@@ -10,7 +10,7 @@ from pathlib import Path
 
 
 def units(build: Path) -> dict[Path, list[str]]:
-    """The files to check, each with its compiler flags. A kernel is checked for one of its builds."""
+    """The files to check, each with its compiler flags. One build of a kernel is enough."""
     flags = {}
     for entry in json.loads((build / "compile_commands.json").read_text()):
         source, words = Path(entry["file"]), shlex.split(entry["command"])

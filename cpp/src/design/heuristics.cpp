@@ -78,6 +78,19 @@ Outcome lattice_first(const Task& task, const Run& run) {
     return std::move(*lattice);
 }
 
+/// On the torus, a steep criterion gains 1 to 3% from a descent before its swaps, but for small
+/// designs.
+Outcome relaxed_first(const Task& task, const Run& run) {
+    Budget part = run.budget.take(0.1);
+    auto lattice = lattice_for(task, LatticeKind::uniform_pairs, run.within(part));
+    part = run.budget.take(0.45);
+    Points start = lattice ? std::move(lattice->x)
+                           : starting_design(task, run.objective.d(), run.random, run.watch());
+    const Points free = smooth(std::move(start), run.within(part)).x;
+    part.close();
+    return polished({latinized(free, task, run), "smooth", run.budget.stop_reason()}, run);
+}
+
 /// Short runs from a lattice and from random decide which gets the rest of the budget.
 Outcome race(const Task& task, const Run& run) {
     Budget part = run.budget.take(0.15);
@@ -146,12 +159,19 @@ Outcome latin_auto(const Task& task, const Run& run) {
     if (run.fixed > 0) return annealed(task, run);
     if (objective.covers()) return latin_covering(task, run);
     if (construction_wins(task, run)) return constructed(task, run);
-    // In the box, a run that is thirty times long enough to settle always passed the lattices.
+    // In the box, a run that is thirty times long enough to settle always passed the lattices,
+    // unless the criterion is a product over the axes.
+    const double power = objective.lattice_goal().exponent * objective.metric().degree();
+    const bool product = power == 0 || objective.metric().fold == Fold::product;
     const bool ample = !objective.metric().any_periodic() &&
-                       can_settle(task, objective, run.budget.work_left() / 30);
+                       can_settle(task, objective, run.budget.work_left() / (product ? 1000 : 30));
     if (ample || !lattice_may_win(task, objective)) return annealed(task, run);
     if (!can_settle(task, objective, run.budget.work_left())) return lattice_first(task, run);
-    return run.restart % 2 == 0 ? race(task, run) : annealed(task, run);
+    if (run.restart % 2 == 0) return race(task, run);
+    const bool relaxes = objective.metric().all_periodic() && !product && !task.start &&
+                         power > tuning::mild_power(objective.d()) &&
+                         values_in(task, objective) >= 150;
+    return relaxes ? relaxed_first(task, run) : annealed(task, run);
 }
 
 /// The design that free points must beat.
