@@ -16,10 +16,10 @@ def largest_correlation(x):
 
 
 def default_time():
-    """seconds at the default effort, median of 5"""
+    """seconds at the default effort; medians of 11 calls, and of 1000 at 10×2"""
     header("n×d", "seconds", "periodic φ over a random Latin design's")
     for n, d in [(10, 2), (30, 6), (100, 5), (100, 10), (1000, 10)]:
-        x, seconds = timed(lambda n=n, d=d: strew.design(n, d, rng=1), 5)
+        x, seconds = timed(lambda n=n, d=d: strew.design(n, d, rng=1), 1000 if n == 10 else 11)
         assert_latin(x)
         random = strew.design(n, d, method="random", rng=1)
         ratio = strew.score(x, "phi", periodic=True) / strew.score(random, "phi", periodic=True)

@@ -9,7 +9,7 @@ from scipy.spatial import cKDTree
 
 SECONDS = 0.3
 SIZES = [(24, 2), (150, 2), (70, 3), (40, 8), (600, 4)]
-CRITERIA = ["balanced", "phi", "maximin", "maxpro", "centered_l2"]
+CRITERIA = ["balanced", "phi", "maximin", "maxpro", "centered_l2", "mixture_l2"]
 
 
 def has_poor_pair(x):
@@ -21,21 +21,24 @@ def has_poor_pair(x):
 
 
 def auto():
-    """how far auto is behind the best named method, in %, at 0.3 s each; negative is ahead"""
+    """how far auto is behind the best named method, in %, at 0.3 s each; means of 3 seeds"""
     header("criterion", *(f"{n}×{d}" for n, d in SIZES))
     for criterion, periodic in itertools.product(CRITERIA, (True, False)):
-        if criterion == "centered_l2" and periodic:
+        if criterion.endswith("l2") and periodic:
             continue
         goal = {"criterion": criterion, "periodic": periodic}
         cells = []
         for n, d in SIZES:
-            methods = ["auto", "annealing", "lattice", "columnwise" if n < 100 else "smooth"]
+            methods = ["auto", "annealing", "lattice", "smooth", *["columnwise"] * (n < 100)]
             losses = {}
-            for method in methods + ["dynamics"] * (criterion != "centered_l2"):
-                x = strew.design(n, d, method=method, time_limit=SECONDS, rng=1, **goal)
-                assert_latin(x)
-                if method != "lattice" or not has_poor_pair(x):
-                    losses[method] = strew.score(x, **goal) ** (-1 if criterion == "maximin" else 1)
+            for method in methods + ["dynamics"] * (not criterion.endswith("l2")):
+                options = {"method": method, "time_limit": SECONDS, **goal}
+                designs = [strew.design(n, d, rng=seed, **options) for seed in (1, 2, 3)]
+                for x in designs:
+                    assert_latin(x)
+                if method != "lattice" or not any(map(has_poor_pair, designs)):
+                    mean = np.mean([strew.score(x, **goal) for x in designs])
+                    losses[method] = 1 / mean if criterion == "maximin" else mean
             own = losses.pop("auto")
             best = min(losses, key=losses.get)
             behind = 100 * (own / losses[best] - 1)

@@ -3,6 +3,7 @@
 #include "design/methods.hpp"
 #include "lattice/generator.hpp"
 #include "strew/strew.hpp"
+#include "swaps/swaps.hpp"
 #include "testing.hpp"
 
 using namespace strew;
@@ -40,6 +41,30 @@ TEST(threads_do_not_change_the_design) {
     const Points x = design(60, 4, options);
     options.threads = 3;
     CHECK(x == design(60, 4, options));
+}
+
+TEST(symmetric_annealing_keeps_designs_latin_and_nears_the_published_ones) {
+    detail::Watch watch;
+    detail::Random random(1);
+    const auto objective = detail::make_objective("maximin", {false, false, false, false});
+    for (const std::size_t n : {20U, 21U}) {
+        const Points start = detail::symmetric_latin(n, 4, random);
+        CHECK(start == latinize(start));
+        for (std::size_t i = 0; i < n; ++i) {
+            int twins = 0;
+            for (std::size_t j = 0; j < n; ++j) {
+                double gap = 0;
+                for (std::size_t k = 0; k < 4; ++k) gap += std::abs(start(i, k) + start(j, k) - 1);
+                twins += gap < 1e-12 ? 1 : 0;
+            }
+            CHECK(twins == 1);
+        }
+        detail::Budget budget(watch, 3e7);
+        const Points x = detail::anneal_symmetric(n, {*objective, budget, random}).x;
+        CHECK(x == latinize(x));
+        // Husslage et al. (2011) reach 137 with 20 points.
+        CHECK(std::pow(score(x, "maximin", false) * static_cast<double>(n), 2) > 120);
+    }
 }
 
 TEST(bad_input_is_refused) {

@@ -57,6 +57,21 @@ Points random_latin(std::size_t n, std::size_t d, Random& random, Watch& watch) 
     return x;
 }
 
+Points symmetric_latin(std::size_t n, std::size_t d, Random& random) {
+    Points x(n, d);
+    std::fill_n(x.data(), x.size(), 0.5);
+    const auto rows = random.permutation(n);
+    for (std::size_t k = 0; k < d; ++k) {
+        const auto cells = random.permutation(n / 2);
+        for (std::size_t i = 0; i < n / 2; ++i) {
+            const std::size_t cell = random.coin() ? cells[i] : n - 1 - cells[i];
+            x(rows[i], k) = cell_center(cell, n);
+            x(rows[n - 1 - i], k) = cell_center(n - 1 - cell, n);
+        }
+    }
+    return x;
+}
+
 bool is_latin(const Points& x, Watch& watch) {
     const std::size_t n = x.rows();
     const double slack = 0.5 / static_cast<double>(n) + edge_tolerance;

@@ -18,6 +18,9 @@ std::vector<std::uint32_t> rows_by_value(const Points& x, std::size_t k, Watch& 
 
 Points random_latin(std::size_t n, std::size_t d, Random& random, Watch& watch);
 
+/// With x, it holds 1 - x.
+Points symmetric_latin(std::size_t n, std::size_t d, Random& random);
+
 /// Whether each column has a value in each cell. A value on an edge counts for either side.
 bool is_latin(const Points& x, Watch& watch);
 

@@ -89,6 +89,9 @@ inline Cooling cooling(double moves_per_value) {
 /// The last share of a run takes only improvements.
 inline constexpr double quench_share = 0.02;
 
+/// The first share of a symmetric run, in which it keeps its symmetry.
+inline constexpr double symmetric_share = 0.8;
+
 /// Trials that keep one row and column reuse its distances, but gain less than fresh ones.
 inline constexpr std::size_t trials_per_hold = 3;
 /// The window of partners' ranks adapts to keep this share of trials accepted...

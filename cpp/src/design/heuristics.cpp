@@ -29,13 +29,27 @@ double moves_per_value(const Task& task, const Run& run) {
            values_in(task, run.objective);
 }
 
+double power_of(const Objective& objective) {
+    return objective.lattice_goal().exponent * objective.metric().degree();
+}
+
+/// In the box, long runs under a steep power sometimes do several percent better among symmetric
+/// designs. With fewer than five points an axis they do worse.
+bool symmetry_may_win(const Task& task, const Run& run) {
+    const Objective& objective = run.objective;
+    return !task.start && run.fixed == 0 && !objective.metric().any_periodic() &&
+           power_of(objective) > tuning::mild_power(objective.d()) && objective.d() > 2 &&
+           task.n >= 5 * objective.d() && moves_per_value(task, run) > 1e4;
+}
+
 Outcome annealed_once(const Task& task, const Run& run) {
+    const bool odd = run.restart % 2 == 1;
+    if (odd && symmetry_may_win(task, run)) return anneal_symmetric(task.n, run);
     Points x = starting_design(task, run.objective.d(), run.random, run.watch());
     if (!can_anneal(task, run))
         return {std::move(x), task.start ? "none" : "random", run.budget.stop_reason()};
     // A given start may be good already, so every other restart takes care not to melt it.
-    return anneal(std::move(x), {}, run,
-                  task.start && run.restart % 2 == 1 ? tuning::polishing_heat : 1);
+    return anneal(std::move(x), {}, run, task.start && odd ? tuning::polishing_heat : 1);
 }
 
 /// Past a certain length, the best of several runs beats one long one; soonest in the plane.
@@ -136,8 +150,7 @@ bool construction_wins(const Task& task, const Run& run) {
     const double moves = moves_per_value(task, run);
     const auto n = static_cast<double>(task.n);
     // The gentlest powers see little of the local order that a construction gives.
-    const bool steep = run.objective.lattice_goal().exponent * run.objective.metric().degree() >
-                       static_cast<double>(d);
+    const bool steep = power_of(run.objective) > static_cast<double>(d);
     const double needed = std::pow(n, d == 2 ? 2.2 : d == 3 ? 1.5 : 1.25) / (steep ? 1 : 10);
     return run.restart % 2 == 0 ? moves < (steep ? 30 : 1) * needed
                                 : moves < needed / 3 && !task.start;
@@ -161,7 +174,7 @@ Outcome latin_auto(const Task& task, const Run& run) {
     if (construction_wins(task, run)) return constructed(task, run);
     // In the box, a run that is thirty times long enough to settle always passed the lattices,
     // unless the criterion is a product over the axes.
-    const double power = objective.lattice_goal().exponent * objective.metric().degree();
+    const double power = power_of(objective);
     const bool product = power == 0 || objective.metric().fold == Fold::product;
     const bool ample = !objective.metric().any_periodic() &&
                        can_settle(task, objective, run.budget.work_left() / (product ? 1000 : 30));

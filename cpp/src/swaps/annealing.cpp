@@ -14,11 +14,13 @@ constexpr double history_points = 100;
 
 class Annealer {
 public:
-    Annealer(Outcome& outcome, const Annealing& settings, const Run& run, double heat)
+    Annealer(Outcome& outcome, const Annealing& settings, const Run& run, double heat,
+             bool symmetric)
         : outcome_(outcome),
           x_(outcome.x),
           settings_(settings),
           run_(run),
+          symmetric_(symmetric),
           logistic_(settings.acceptance == "logistic"),
           trial_work_(run.objective.work(x_.rows()).trial),
           widest_(static_cast<double>(std::max<std::size_t>(x_.rows() - run.fixed, 2) - 1)),
@@ -42,7 +44,9 @@ public:
         double counted = 0;
         while (!budget.exhausted() && best.loss() > -HUGE_VAL) {
             const double fraction = begin + stage.share * budget.used();
-            walk(*state, ranks, best, temperature(stage, fraction), trials);
+            const bool mirrored = symmetric_ && fraction < tuning::symmetric_share;
+            walk(*state, ranks, best, temperature(stage, fraction), trials, mirrored);
+            if (mirrored) budget.spend(static_cast<double>(trials) * trial_work_);
             const auto measured = settings_.moves ? std::nullopt : state->work();
             budget.spend(measured ? *measured - std::exchange(counted, *measured)
                                   : static_cast<double>(trials) * trial_work_);
@@ -84,8 +88,40 @@ private:
         return state.trial_under(swap, limit) <= limit;
     }
 
+    void make(const Swap& swap, SwapState& state, BestDesign& best) {
+        perform(swap, x_);
+        state.commit(swap);
+        best.note(swap, state.loss());
+    }
+
+    /// Makes both the swap of two ranks and its mirror image through the centre, or neither.
+    bool swaps_mirrored(SwapState& state, Ranks& ranks, BestDesign& best, double temperature,
+                        std::size_t k, std::size_t rank, std::size_t other) {
+        const std::size_t last = ranks.size(k) - 1;
+        if (2 * rank == last || 2 * other == last) return false;  // the centre has no twin
+        const auto of_ranks = [&](std::size_t a, std::size_t b) {
+            return swap_of(x_, k, ranks.row(k, a), ranks.row(k, b));
+        };
+        const Swap swap = of_ranks(rank, other);
+        const double change = state.trial(swap);
+        const bool own_image = rank + other == last;
+        // The image changes the loss by about as much.
+        if (own_image ? !accepts(change, temperature) : change > 10 * temperature) return false;
+        make(swap, state, best);
+        if (!own_image) {
+            const Swap image = of_ranks(last - rank, last - other);
+            const bool taken = accepts((change + state.trial(image)) / 2, temperature);
+            const Swap next = taken ? image : of_ranks(rank, other);
+            if (!taken) state.trial(next);
+            make(next, state, best);
+            if (!taken) return false;
+            ranks.exchange(k, last - rank, last - other);
+        }
+        return true;
+    }
+
     void walk(SwapState& state, Ranks& ranks, BestDesign& best, double temperature,
-              std::size_t trials) {
+              std::size_t trials, bool mirrored) {
         Random& random = run_.random;
         const auto window = static_cast<std::size_t>(window_);
         const bool screens = state.screens();
@@ -101,15 +137,17 @@ private:
                                    (run_.vacancies->choices(k, rank) > 1 && random.below(3) == 0));
                 const std::size_t other =
                     lone ? rank : ranks.partner(k, rank, window, wraps, random);
-                Swap swap = swap_of(x_, k, ranks.row(k, rank), ranks.row(k, other));
-                if (lone) swap.value_b = run_.vacancies->any_value(k, rank, random);
-                if (lone && swap.value_b == swap.value_a) continue;
-                const bool taken = screens ? accepts_screened(state, swap, temperature)
-                                           : accepts(state.trial(swap), temperature);
-                if (!taken) continue;
-                perform(swap, x_);
-                state.commit(swap);
-                best.note(swap, state.loss());
+                if (mirrored) {
+                    if (!swaps_mirrored(state, ranks, best, temperature, k, rank, other)) continue;
+                } else {
+                    Swap swap = swap_of(x_, k, ranks.row(k, rank), ranks.row(k, other));
+                    if (lone) swap.value_b = run_.vacancies->any_value(k, rank, random);
+                    if (lone && swap.value_b == swap.value_a) continue;
+                    const bool taken = screens ? accepts_screened(state, swap, temperature)
+                                               : accepts(state.trial(swap), temperature);
+                    if (!taken) continue;
+                    make(swap, state, best);
+                }
                 ranks.exchange(k, rank, other);
                 rank = other;
                 ++accepted;
@@ -132,6 +170,7 @@ private:
     Points& x_;
     const Annealing& settings_;
     const Run& run_;
+    bool symmetric_;
     bool logistic_;
     double trial_work_;
     double widest_;
@@ -140,6 +179,21 @@ private:
     double cold_ = 1;
     double next_record_ = 0;
 };
+
+Outcome run_stages(Points x, const Annealing& settings, const Run& run, double heat,
+                   bool symmetric) {
+    Outcome outcome{std::move(x), "annealing", run.budget.stop_reason()};
+    Annealer annealer(outcome, settings, run, heat, symmetric);
+    const double setup = run.objective.work(outcome.x.rows()).setup;
+    double begin = 0;
+    for (const Stage& stage : run.objective.annealing_stages(outcome.x.rows())) {
+        Budget part = run.budget.take(std::min(1.0, stage.share / (1 - begin)));
+        // Setting up cannot be cut short, so it is not begun where the clock would run out.
+        if (!part.timed() || part.work_left() > setup) annealer.run_stage(stage, begin, part);
+        begin += stage.share;
+    }
+    return outcome;
+}
 
 }  // namespace
 
@@ -158,17 +212,11 @@ void check_settings(const Annealing& settings) {
 }
 
 Outcome anneal(Points x, const Annealing& settings, const Run& run, double heat) {
-    Outcome outcome{std::move(x), "annealing", run.budget.stop_reason()};
-    Annealer annealer(outcome, settings, run, heat);
-    const double setup = run.objective.work(outcome.x.rows()).setup;
-    double begin = 0;
-    for (const Stage& stage : run.objective.annealing_stages(outcome.x.rows())) {
-        Budget part = run.budget.take(std::min(1.0, stage.share / (1 - begin)));
-        // Setting up cannot be cut short, so it is not begun where the clock would run out.
-        if (!part.timed() || part.work_left() > setup) annealer.run_stage(stage, begin, part);
-        begin += stage.share;
-    }
-    return outcome;
+    return run_stages(std::move(x), settings, run, heat, false);
+}
+
+Outcome anneal_symmetric(std::size_t n, const Run& run) {
+    return run_stages(symmetric_latin(n, run.objective.d(), run.random), {}, run, 1, true);
 }
 
 }  // namespace strew::detail

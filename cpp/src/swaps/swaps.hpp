@@ -14,6 +14,10 @@ void check_settings(const Genetic& settings);
 /// `heat` scales the starting temperature: under 1, a good start is polished and not melted.
 Outcome anneal(Points x, const Annealing& settings, const Run& run, double heat = 1);
 
+/// From a random start, among designs that are symmetric about the centre. The end of the run is
+/// free to leave them.
+Outcome anneal_symmetric(std::size_t n, const Run& run);
+
 /// These two stop by their own rules; the budget is only a cap.
 Outcome columnwise_pairwise(Points x, const Columnwise& settings, const Run& run);
 Outcome evolve(Points x, const Genetic& settings, const Run& run);
