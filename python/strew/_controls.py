@@ -9,7 +9,6 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.polynomial import hermite_e, legendre
 
 from ._arguments import Array
 
@@ -60,6 +59,7 @@ class _Basis:
 
     def at(self, u: Array) -> Array:
         """One row for each term."""
+        from numpy.polynomial import hermite_e, legendre
         from scipy.special import factorial, ndtri
 
         values = np.ones((len(self.terms), len(u)))
