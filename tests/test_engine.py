@@ -47,7 +47,7 @@ def test_bad_options_are_refused_at_once():
 def test_importing_strew_loads_nothing_heavy(python):
     script = """
         import pathlib, sys
-        print([name for name in ("scipy", "matplotlib", "openpyxl") if name in sys.modules])
+        print([m for m in ("scipy", "matplotlib", "openpyxl", "sqlite3") if m in sys.modules])
         maps = pathlib.Path("/proc/self/maps")
         print(maps.exists() and "strew_cuda" in maps.read_text())
     """
