@@ -5,13 +5,13 @@
 namespace strew::detail::STREW_ISA {
 namespace {
 
-template <class Real>
+template <bool curved = true, class Real>
 STREW_INLINE Vector<Real> gap_part(const ProductView<Real>& view, Real x, Vector<Real> y) {
     const auto gap = magnitude<Real>(x - y);
-    return gap * (view.linear + view.quadratic * gap);
+    return curved ? gap * (view.linear + view.quadratic * gap) : gap * view.linear;
 }
 
-template <std::size_t count, class Real>
+template <bool curved, std::size_t count, class Real>
 STREW_INLINE void group_products(const ProductView<Real>& view, std::size_t block, std::size_t slot,
                                  std::size_t skipped, Real* out) {
     const std::size_t own = slot / lanes * view.d * lanes + slot % lanes;
@@ -26,22 +26,32 @@ STREW_INLINE void group_products(const ProductView<Real>& view, std::size_t bloc
             const std::size_t at =
                 ((block + v / parts<Real>)*view.d + k) * lanes + v % parts<Real> * width<Real>;
             product[v] *=
-                offset + load(view.offsets + at) + gap_part(view, x, load(view.coordinates + at));
+                offset + load(view.offsets + at) + gap_part<curved>(view, x, load(view.coordinates + at));
         }
     }
     for (std::size_t v = 0; v < count; ++v)
         store(out + block * lanes + v * width<Real>, product[v]);
 }
 
-template <class Real>
-void products(const ProductView<Real>& shared, std::size_t blocks, std::size_t slot,
+/// The view is a copy, which stores to `out` cannot alias.
+template <bool curved, class Real>
+STREW_INLINE void all_products(const ProductView<Real> view, std::size_t blocks, std::size_t slot,
               std::size_t skipped, Real* out) {
-    const ProductView<Real> view = shared;  // a copy that stores to `out` cannot alias
     constexpr std::size_t group = parts<Real> < 2 ? 2 : 1;
     std::size_t b = 0;
     for (; b + group <= blocks; b += group)
-        group_products<group * parts<Real>>(view, b, slot, skipped, out);
-    if (b < blocks) group_products<parts<Real>>(view, b, slot, skipped, out);
+        group_products<curved, group * parts<Real>>(view, b, slot, skipped, out);
+    if (b < blocks) group_products<curved, parts<Real>>(view, b, slot, skipped, out);
+}
+
+template <class Real>
+void products(const ProductView<Real>& view, std::size_t blocks, std::size_t slot,
+              std::size_t skipped, Real* out) {
+    if (view.quadratic == 0) {
+        all_products<false>(view, blocks, slot, skipped, out);
+    } else {
+        all_products<true>(view, blocks, slot, skipped, out);
+    }
 }
 
 template <class Real>
