@@ -8,7 +8,7 @@ from common import assert_latin, header, row, run, timed
 from scipy.spatial import cKDTree
 
 SECONDS = 0.3
-SIZES = [(24, 2), (150, 2), (70, 3), (40, 8), (600, 4)]
+SIZES = [(24, 2), (150, 2), (70, 3), (40, 8), (600, 4), (400, 14)]
 CRITERIA = ["balanced", "phi", "maximin", "maxpro", "centered_l2", "mixture_l2"]
 
 

@@ -65,7 +65,7 @@ def sooner():
     header("n×d", "egobox", "seconds", "strew", "seconds", "times sooner")
     for n, d in [(100, 5), (100, 10), (170, 7), (200, 20), (500, 10), (1000, 5), (1000, 10)]:
         target, their_time = medians(lambda seed, n=n, d=d: by_egobox(n, d, seed), 3)
-        for effort in np.geomspace(1e-3, 10, 51):
+        for effort in np.geomspace(1e-4, 10, 63):
             reached, our_time = quality_at(n, d, effort)
             if reached <= target:
                 break
@@ -90,7 +90,7 @@ def picture():
     """phi_10 against time"""
     figure, panels = plt.subplots(1, 2, figsize=(9, 3.6), layout="constrained")
     for panel, (n, d) in zip(panels, [(100, 5), (500, 10)], strict=True):
-        curve = np.array([quality_at(n, d, effort, 3) for effort in np.geomspace(3e-3, 3, 10)])
+        curve = np.array([quality_at(n, d, effort, 3) for effort in np.geomspace(1e-3, 3, 11)])
         panel.plot(curve[:, 1], curve[:, 0], "o-", color="black", markersize=3, label="strew")
         for name, marker in [("egobox", "s"), ("SMT", "^"), ("OpenTURNS", "D")]:
             reached, seconds = medians(lambda s, f=PEERS[name][0], n=n, d=d: f(n, d, s), 1)

@@ -34,6 +34,7 @@ FINGERPRINT = f"""
             for latin in (True, False):
                 add(strew.design(21, 3, criterion=criterion, periodic=periodic, latin=latin,
                                  effort=0.02, rng=1))
+        add(strew.design(300, 13, periodic=periodic, effort=0.05, rng=1))
         add(strew.forces(cloud, periodic=periodic, p=2.7, dtype="float32"))
         add(strew.covering_radius(cloud[:, :4], periodic=periodic).center)
     add(strew.design(2000, 2, method=strew.Dynamics(steps=50), latin=False, rng=1))
@@ -111,6 +112,7 @@ def test_works_after_fork(python):
     [
         "strew.design(500, 8, effort=1e4)",
         "strew.design(500, 8, effort=1e4, restarts=4, workers=2)",
+        "strew.design(50_000, 12, periodic=False, effort=1e3)",
         "strew.design(1000, 3, method='columnwise')",
         "strew.design(1000, 3, method='genetic')",
         "strew.design(500, 4, criterion='minimax', latin=False, effort=1e3)",

@@ -69,6 +69,21 @@ inline constexpr double vertex_powers[] = {6, 8, 12, 16, 24, 40, 64, 128, 256, 6
 inline double dynamics_step(std::size_t d) { return d == 1 ? 1 : 1.4; }
 inline double dynamics_damping(double spacing) { return std::clamp(spacing / 4, 0.01, 0.04); }
 
+/// A ranked descent's step, in units of a point's slope over its stiffness...
+inline double ranked_gain(std::size_t d) { return 0.6 * std::min(static_cast<double>(d), 8.0); }
+/// ...and its longest push, in spacings.
+inline constexpr double ranked_longest_push = 0.4;
+/// No point counts as softer than this share of the mean, or the drift's fit would throw it far.
+inline constexpr double ranked_softest = 0.02;
+inline double ranked_momentum(double steps) {
+    return std::clamp(1 - 2 / std::sqrt(steps), 0.0, 0.9);
+}
+/// Its share of a run, before the swaps. They catch up in long runs, and sooner on the torus.
+inline double ranked_share(double moves_per_value, bool torus) {
+    if (moves_per_value < 3) return 1;
+    return std::clamp(std::sqrt((torus ? 8 : 100) / moves_per_value), 0.1, 0.85);
+}
+
 /// The share of a budget that is kept for descending the criterion itself.
 inline constexpr double descent_after_dynamics = 0.2;
 /// Starting this much cooler mends a good design's local faults and keeps its structure.

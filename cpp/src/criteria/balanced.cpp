@@ -32,6 +32,7 @@ public:
     double loss(const Points& x, Points& slopes) override {
         const double before = phi_->work();
         const double phi = phi_->loss(x, slopes);
+        stiffness_ = phi_->stiffness();
         work_ += phi_->work() - before + 2 * correlation_work(x.rows(), x.cols());
         return phi + penalty_ * add_correlation_slopes(x, penalty_, slopes, watch_);
     }

@@ -25,8 +25,8 @@ STREW_INLINE void group_products(const ProductView<Real>& view, std::size_t bloc
         for (std::size_t v = 0; v < count; ++v) {
             const std::size_t at =
                 ((block + v / parts<Real>)*view.d + k) * lanes + v % parts<Real> * width<Real>;
-            product[v] *=
-                offset + load(view.offsets + at) + gap_part<curved>(view, x, load(view.coordinates + at));
+            product[v] *= offset + load(view.offsets + at) +
+                          gap_part<curved>(view, x, load(view.coordinates + at));
         }
     }
     for (std::size_t v = 0; v < count; ++v)
@@ -36,7 +36,7 @@ STREW_INLINE void group_products(const ProductView<Real>& view, std::size_t bloc
 /// The view is a copy, which stores to `out` cannot alias.
 template <bool curved, class Real>
 STREW_INLINE void all_products(const ProductView<Real> view, std::size_t blocks, std::size_t slot,
-              std::size_t skipped, Real* out) {
+                               std::size_t skipped, Real* out) {
     constexpr std::size_t group = parts<Real> < 2 ? 2 : 1;
     std::size_t b = 0;
     for (; b + group <= blocks; b += group)

@@ -174,7 +174,9 @@ private:
 class EnergyLandscape final : public Landscape {
 public:
     EnergyLandscape(LandscapeSubject subject, const Repulsion& law, double root, double log_factor)
-        : root_(root), log_factor_(log_factor) {
+        : root_(root),
+          log_factor_(log_factor),
+          euclidean_(law.metric.fold == Fold::sum_of_squares) {
         const bool steep = law.p > 64 || law.metric.fold == Fold::product;
         const auto make = steep ? force_field<double> : force_field<float>;
         field_ = make(law, subject.fixed, subject.watch);
@@ -187,6 +189,8 @@ public:
         for (std::size_t at = 0; at < x.size(); ++at) {
             slopes.data()[at] = factor * forces.forces.data()[at];
         }
+        if (euclidean_) stiffness_ = forces.stiffness;
+        for (double& each : stiffness_) each *= -factor;
         work_ = field_->work();
         return (log_energy + log_factor_) / root_;
     }
@@ -194,6 +198,7 @@ public:
 private:
     double root_;
     double log_factor_;
+    bool euclidean_;
     std::unique_ptr<ForceField> field_;
 };
 

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <functional>
 #include <memory>
+#include <vector>
 
 #include "core/random.hpp"
 #include "core/watch.hpp"
@@ -22,8 +23,12 @@ public:
     virtual double loss(const Points& x, Points& slopes) = 0;
     /// All that it has done so far, in the units of Budget.
     double work() const { return work_; }
+    /// For each row, the second derivative of the last loss, summed along its pairs. Empty if
+    /// unknown.
+    const std::vector<double>& stiffness() const { return stiffness_; }
 
 protected:
+    std::vector<double> stiffness_;
     double work_ = 0;
 };
 
@@ -41,6 +46,7 @@ struct Leg {
     double work;  ///< to set it up and take a step, in the units of Budget
     double tolerance;
     std::size_t steps = SIZE_MAX;
+    bool has_stiffness = false;
 };
 
 }  // namespace strew::detail

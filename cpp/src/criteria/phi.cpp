@@ -86,6 +86,7 @@ std::vector<Leg> InversePower::legs(std::size_t n) const {
         };
         legs.push_back({make, force_work(n, law) * (p > 64 ? 2 : 1),
                         (p == last ? 3e-7 : 1e-3 / p) / root_per_p_});
+        legs.back().has_stiffness = metric().fold == Fold::sum_of_squares;
         if (p == last) return legs;
     }
 }

@@ -9,6 +9,7 @@
 #include "lattice/lattice.hpp"
 #include "lattice/sequences.hpp"
 #include "motion/dynamics.hpp"
+#include "motion/ranked_descent.hpp"
 #include "swaps/swaps.hpp"
 
 namespace strew::detail {
@@ -33,13 +34,36 @@ double power_of(const Objective& objective) {
     return objective.lattice_goal().exponent * objective.metric().degree();
 }
 
+bool is_steep(const Objective& objective) {
+    return power_of(objective) > tuning::mild_power(objective.d());
+}
+
+/// Whether a ranked descent has time for that many steps. Tiny designs and very long runs gain
+/// nothing from one.
+bool ranks_first(const Task& task, const Run& run, double steps = 1.5) {
+    return task.n >= 12 && moves_per_value(task, run) < 1e4 && ranked_steps(task.n, run) >= steps;
+}
+
+/// A ranked descent, and then swaps in the time that is left.
+Outcome ranked(Points x, const std::string& after, const Task& task, const Run& run) {
+    const bool torus = run.objective.metric().all_periodic();
+    const double share = tuning::ranked_share(moves_per_value(task, run), torus);
+    Budget part = run.budget.take(share);
+    x = descend_ranks(std::move(x), is_steep(run.objective), run.within(part));
+    part.close();
+    if (share == 1) return {std::move(x), after + "smooth", run.budget.stop_reason()};
+    Outcome outcome = anneal(std::move(x), {}, run, torus && !is_steep(run.objective) ? 1 : 0.5);
+    outcome.method = after + "smooth+annealing";
+    return outcome;
+}
+
 /// In the box, long runs under a steep power sometimes do several percent better among symmetric
 /// designs. With fewer than five points an axis they do worse.
 bool symmetry_may_win(const Task& task, const Run& run) {
     const Objective& objective = run.objective;
     return !task.start && run.fixed == 0 && !objective.metric().any_periodic() &&
-           power_of(objective) > tuning::mild_power(objective.d()) && objective.d() > 2 &&
-           task.n >= 5 * objective.d() && moves_per_value(task, run) > 1e4;
+           is_steep(objective) && objective.d() > 2 && task.n >= 5 * objective.d() &&
+           moves_per_value(task, run) > 1e4;
 }
 
 Outcome annealed_once(const Task& task, const Run& run) {
@@ -49,7 +73,9 @@ Outcome annealed_once(const Task& task, const Run& run) {
     if (!can_anneal(task, run))
         return {std::move(x), task.start ? "none" : "random", run.budget.stop_reason()};
     // A given start may be good already, so every other restart takes care not to melt it.
-    return anneal(std::move(x), {}, run, task.start && odd ? tuning::polishing_heat : 1);
+    if (task.start && odd) return anneal(std::move(x), {}, run, tuning::polishing_heat);
+    return ranks_first(task, run) ? ranked(std::move(x), "", task, run)
+                                  : anneal(std::move(x), {}, run);
 }
 
 /// Past a certain length, the best of several runs beats one long one; soonest in the plane.
@@ -80,14 +106,26 @@ Outcome descended(Outcome lattice, const Task& task, const Run& run) {
     return {latinized(free, task, run), "lattice+smooth", lattice.stop_reason};
 }
 
+/// Mends a lattice, which in the box must be fitted to the walls.
+Outcome fitted(Outcome lattice, const Task& task, const Run& run) {
+    const bool ranks = !run.objective.metric().all_periodic() && run.objective.d() >= 4 &&
+                       lattice.method == "lattice" &&
+                       ranks_first(task, run, is_steep(run.objective) ? 16 : 2);
+    return ranks ? ranked(std::move(lattice.x), "lattice+", task, run)
+                 : polished(std::move(lattice), run);
+}
+
 Outcome lattice_first(const Task& task, const Run& run) {
     // On the torus a large lattice is a local optimum. In the box, swaps must fit it to the walls.
     const bool needs_polish = !run.objective.metric().all_periodic() && can_anneal(task, run);
-    Budget searching = run.budget.take(needs_polish ? 0.1 : 0.6);
+    // In many dimensions it is often 1 to 10% behind a ranked descent.
+    const bool doubtful =
+        run.objective.d() >= (is_steep(run.objective) ? 8U : 12U) && ranks_first(task, run, 8);
+    Budget searching = run.budget.take(needs_polish ? 0.1 : doubtful ? 0.3 : 0.6);
     auto lattice = lattice_for(task, LatticeKind::uniform_pairs, run.within(searching));
     if (!lattice) return annealed(task, run);
-    if (needs_polish) return polished(descended(std::move(*lattice), task, run), run);
-    if (task.start && can_anneal(task, run))
+    if (needs_polish) return fitted(descended(std::move(*lattice), task, run), task, run);
+    if ((task.start || doubtful) && can_anneal(task, run))
         keep_better(*lattice, annealed(task, run), run.objective, run.watch());
     return std::move(*lattice);
 }
@@ -111,10 +149,10 @@ Outcome race(const Task& task, const Run& run) {
     auto lattice = lattice_for(task, LatticeKind::uniform_pairs, run.within(part));
     if (!lattice) return annealed(task, run);
     part = run.budget.take(0.1);
-    Outcome best = polished(std::move(*lattice), run.within(part));
+    Outcome best = fitted(std::move(*lattice), task, run.within(part));
     part = run.budget.take(0.1);
     keep_better(best, annealed(task, run.within(part)), run.objective, run.watch());
-    Outcome last = best.method == "lattice+annealing" ? polished(best, run) : annealed(task, run);
+    Outcome last = best.method.rfind("lattice", 0) == 0 ? polished(best, run) : annealed(task, run);
     keep_better(best, std::move(last), run.objective, run.watch());
     return best;
 }
@@ -174,16 +212,19 @@ Outcome latin_auto(const Task& task, const Run& run) {
     if (construction_wins(task, run)) return constructed(task, run);
     // In the box, a run that is thirty times long enough to settle always passed the lattices,
     // unless the criterion is a product over the axes.
-    const double power = power_of(objective);
-    const bool product = power == 0 || objective.metric().fold == Fold::product;
+    const bool product = power_of(objective) == 0 || objective.metric().fold == Fold::product;
     const bool ample = !objective.metric().any_periodic() &&
                        can_settle(task, objective, run.budget.work_left() / (product ? 1000 : 30));
-    if (ample || !lattice_may_win(task, objective)) return annealed(task, run);
+    // There a ranked descent from random passes them too, and the sooner the more axes there are.
+    const double needed =
+        (is_steep(objective) ? 100 : 40) / std::pow(static_cast<double>(objective.d()) - 4, 2);
+    const bool passes = !objective.metric().any_periodic() && objective.d() > 4 &&
+                        ranks_first(task, run, std::max(1.5, needed));
+    if (ample || passes || !lattice_may_win(task, objective)) return annealed(task, run);
     if (!can_settle(task, objective, run.budget.work_left())) return lattice_first(task, run);
     if (run.restart % 2 == 0) return race(task, run);
     const bool relaxes = objective.metric().all_periodic() && !product && !task.start &&
-                         power > tuning::mild_power(objective.d()) &&
-                         values_in(task, objective) >= 150;
+                         is_steep(objective) && values_in(task, objective) >= 150;
     return relaxes ? relaxed_first(task, run) : annealed(task, run);
 }
 
