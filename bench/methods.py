@@ -42,7 +42,7 @@ def auto():
             own = losses.pop("auto")
             best = min(losses, key=losses.get)
             behind = 100 * (own / losses[best] - 1)
-            cells.append(f"{behind:+.1f}" + f" ({best})" * (behind > 1))
+            cells.append(f"{behind:+.1f} ({best})" if behind > 1 else f"{behind:+.1f}")
         row(f"{criterion}, {'torus' if periodic else 'box'}", *cells)
 
 
