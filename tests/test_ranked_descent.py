@@ -42,3 +42,11 @@ def test_columns_keep_their_own_values(seed):
     assert np.array_equal(np.sort(result.x, axis=0), np.sort(start, axis=0))
     assert result.value == pytest.approx(strew.score(result.x, **goal))
     assert result.value < strew.score(start, **goal)
+
+
+def test_it_does_not_empty_the_corners_of_a_balanced_design():
+    """The mean is 1. Descending the penalty too gave an error of -0.05 standard deviations."""
+    n, d = 60, 10
+    xs = np.array([strew.design(n, d, jitter=True, effort=0.2, rng=s) for s in range(200)])
+    mean = (1.5 - 6 * (xs - 0.5) ** 2).prod(axis=2).mean()
+    assert abs(mean - 1) < 0.033 * np.sqrt(1.2**d - 1)

@@ -89,6 +89,11 @@ public:
         }
         return legs;
     }
+    /// On a periodic axis the penalty is left to the swaps. Its slopes shake points out of the
+    /// corners, which doubles the bias of averages and gains nothing.
+    std::vector<Leg> ranked_legs(std::size_t n) const override {
+        return metric().any_periodic() ? InversePower::legs(n) : legs(n);
+    }
 
     LatticeGoal lattice_goal() const override {
         LatticeGoal goal = InversePower::lattice_goal();

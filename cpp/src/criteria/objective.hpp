@@ -88,6 +88,8 @@ public:
 
     /// What free points descend, in turn; none if the criterion is only for Latin designs.
     virtual std::vector<Leg> legs(std::size_t /*n*/) const { return {}; }
+    /// What a Latin design descends before its swaps.
+    virtual std::vector<Leg> ranked_legs(std::size_t n) const { return legs(n); }
     /// The energy by which particles should repel each other.
     virtual Repulsion repulsion() const {
         return {{metric_.periodic, Fold::sum_of_squares, metric_.fixed},

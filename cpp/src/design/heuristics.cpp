@@ -124,6 +124,8 @@ Outcome lattice_first(const Task& task, const Run& run) {
     Budget searching = run.budget.take(needs_polish ? 0.1 : doubtful ? 0.3 : 0.6);
     auto lattice = lattice_for(task, LatticeKind::uniform_pairs, run.within(searching));
     if (!lattice) return annealed(task, run);
+    if (needs_polish && power_of(run.objective) == 0 && run.objective.d() > 6)
+        return polished(std::move(*lattice), run, tuning::refitting_heat);
     if (needs_polish) return fitted(descended(std::move(*lattice), task, run), task, run);
     if ((task.start || doubtful) && can_anneal(task, run))
         keep_better(*lattice, annealed(task, run), run.objective, run.watch());

@@ -188,10 +188,10 @@ std::optional<Outcome> lattice_for(const Task& task, LatticeKind kind, const Run
     return lattice;
 }
 
-Outcome polished(Outcome start, const Run& run) {
+Outcome polished(Outcome start, const Run& run, double heat) {
     if (run.objective.work(start.x.rows()).setup > std::max(1e8, run.budget.work_left() / 2))
         return start;
-    Outcome outcome = anneal(start.x, {}, run, tuning::polishing_heat);
+    Outcome outcome = anneal(start.x, {}, run, heat);
     if (outcome.x == start.x) return start;
     outcome.method = start.method.substr(0, start.method.find("+annealing")) + "+annealing";
     if (!run.objective.covers()) return outcome;

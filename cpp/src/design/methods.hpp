@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "core/tuning.hpp"
 #include "criteria/run.hpp"
 #include "lattice/generator.hpp"
 #include "strew/method.hpp"
@@ -61,6 +62,6 @@ Points starting_design(const Task& task, std::size_t d, Random& random, Watch& w
 std::optional<Outcome> lattice_for(const Task& task, LatticeKind kind, const Run& run);
 
 /// Mends a good Latin design's local faults by cool annealing, and keeps its structure.
-Outcome polished(Outcome start, const Run& run);
+Outcome polished(Outcome start, const Run& run, double heat = tuning::polishing_heat);
 
 }  // namespace strew::detail

@@ -137,13 +137,13 @@ Points descend_leg(Points x, const Leg& leg, const Run& run) {
 }  // namespace
 
 double ranked_steps(std::size_t n, const Run& run) {
-    const auto legs = run.objective.legs(n);
+    const auto legs = run.objective.ranked_legs(n);
     if (legs.empty() || !legs[0].has_stiffness || run.fixed > 0) return 0;
     return run.budget.work_left() / (legs[0].work + ranking_work(n, run.objective.d()));
 }
 
 Points descend_ranks(Points x, bool steep, const Run& run) {
-    const auto legs = run.objective.legs(x.rows());
+    const auto legs = run.objective.ranked_legs(x.rows());
     if (!steep || legs.size() < 2 || ranked_steps(x.rows(), run) < 12)
         return descend_leg(std::move(x), legs.at(0), run);
     Budget half = run.budget.take(0.5);
