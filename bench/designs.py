@@ -77,21 +77,21 @@ def bias():
         "phi": {"criterion": "phi"},
         "box phi": {"criterion": "phi", "periodic": False},
     }
-    header("n×d", "design", *models, "spread of cell frequencies")
+    header("n×d", "design", *models, "scatter on the bump", "spread of cell frequencies")
     for (n, d), (name, options) in itertools.product([(9, 2), (32, 2), (30, 6)], kinds.items()):
-        xs = np.array(
-            [strew.design(n, d, jitter=True, effort=0.1, rng=s, **options) for s in range(1000)]
-        )
-        cells = []
+        xs = np.array([strew.design(n, d, jitter=True, rng=s, **options) for s in range(1000)])
+        cells, scatters = [], []
         for factor, square in models.values():
             errors = (factor(xs).prod(axis=2).mean(axis=1) - 1) / np.sqrt(square**d - 1)
             cells.append(f"{errors.mean():+.4f} ± {errors.std() / np.sqrt(len(xs)):.4f}")
+            scatters.append(errors.std())
         counts = np.histogram2d(xs[..., 0].ravel(), xs[..., 1].ravel(), n, [[0, 1], [0, 1]])[0]
         by_chance = np.sqrt((n - 1) / len(xs))
         row(
             f"{n}×{d}",
             name,
             *cells,
+            scatters[0],
             f"{counts.std() / counts.mean():.2f} (chance: {by_chance:.2f})",
         )
 

@@ -48,8 +48,9 @@ def sobol():
 
 def eight_months():
     """1000×3, which the paper's timings extrapolate to eight months"""
-    header("columnwise", "auto")
-    row(cell(1000, 3, "columnwise"), cell(1000, 3, "auto"))
+    # By its own rule, the columnwise algorithm runs for over half an hour.
+    header("columnwise, stopped", "auto")
+    row(cell(1000, 3, "columnwise", time_limit=120), cell(1000, 3, "auto"))
 
 
 if __name__ == "__main__":
