@@ -48,7 +48,7 @@ def sobol():
 
 def eight_months():
     """1000×3, which the paper's timings extrapolate to eight months"""
-    # By its own rule, the columnwise algorithm runs for over half an hour.
+    # By its own rule, the columnwise algorithm runs for over an hour.
     header("columnwise, stopped", "auto")
     row(cell(1000, 3, "columnwise", time_limit=120), cell(1000, 3, "auto"))
 
