@@ -88,8 +88,9 @@ inline double ranked_share(double moves_per_value, bool torus) {
 inline constexpr double descent_after_dynamics = 0.2;
 /// Starting this much cooler mends a good design's local faults and keeps its structure.
 inline constexpr double polishing_heat = 0.15;
-/// In many dimensions a lattice is far from a discrepancy's optimum, and a short run cannot melt
-/// it.
+/// Up to this many dimensions, a descent fits a lattice to a discrepancy...
+inline constexpr std::size_t descent_axes = 6;
+/// ...and past them hot swaps do: it is far from the optimum, and a short run cannot melt it.
 inline constexpr double refitting_heat = 1.5;
 
 /// A run's first and last temperatures, as multiples of its stage's.

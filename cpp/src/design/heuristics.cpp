@@ -96,7 +96,7 @@ Outcome annealed(const Task& task, const Run& run) {
 /// In a few dimensions, a descent fits a lattice to a discrepancy sooner than swaps can.
 Outcome descended(Outcome lattice, const Task& task, const Run& run) {
     const Objective& objective = run.objective;
-    if (objective.lattice_goal().exponent != 0 || objective.d() < 3 || objective.d() > 6 ||
+    if (power_of(objective) != 0 || objective.d() < 3 || objective.d() > tuning::descent_axes ||
         30 * objective.legs(task.n).at(0).work > run.budget.work_left()) {
         return lattice;
     }
@@ -124,7 +124,7 @@ Outcome lattice_first(const Task& task, const Run& run) {
     Budget searching = run.budget.take(needs_polish ? 0.1 : doubtful ? 0.3 : 0.6);
     auto lattice = lattice_for(task, LatticeKind::uniform_pairs, run.within(searching));
     if (!lattice) return annealed(task, run);
-    if (needs_polish && power_of(run.objective) == 0 && run.objective.d() > 6)
+    if (needs_polish && power_of(run.objective) == 0 && run.objective.d() > tuning::descent_axes)
         return polished(std::move(*lattice), run, tuning::refitting_heat);
     if (needs_polish) return fitted(descended(std::move(*lattice), task, run), task, run);
     if ((task.start || doubtful) && can_anneal(task, run))

@@ -61,7 +61,7 @@ Points starting_design(const Task& task, std::size_t d, Random& random, Watch& w
 /// A lattice that holds the values of the task's start, if it has one and is Latin.
 std::optional<Outcome> lattice_for(const Task& task, LatticeKind kind, const Run& run);
 
-/// Mends a good Latin design's local faults by cool annealing, and keeps its structure.
+/// Anneals a good Latin design. The default heat mends its local faults and keeps its structure.
 Outcome polished(Outcome start, const Run& run, double heat = tuning::polishing_heat);
 
 }  // namespace strew::detail
