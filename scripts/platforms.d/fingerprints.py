@@ -25,6 +25,41 @@ CRITERIA = [
 ]
 
 
+def spaces() -> dict[str, strew.Space]:
+    def region(constraint: Any) -> strew.Space:
+        return strew.Space(dict.fromkeys("abc", (0, 1)), constraint=constraint)
+
+    return {
+        "levels: beside a range": strew.Space({"a": (0, 1), "b": ["x", "y", "z"]}),
+        "region: triangle": region(lambda t: t["a"] + t["b"] < 1),
+        "region: mixture": region(strew.Linear(dict.fromkeys("abc", 1), 1, 1)),
+        "region: so thin that it is walked": region(lambda t: abs(t["a"] - t["b"]) < 1e-4),
+    }
+
+
+def table_of(space: strew.Space, threads: int) -> Any:
+    table = space.design(20, rng=1, effort=0.3, threads=threads)
+    return [[str(value) for value in column.tolist()] for column in table.values()]
+
+
+def many_points() -> Iterator[tuple[str, Callable[..., Any]]]:
+    """These find their neighbours through a tree, whose order decides that of the sums."""
+    design = functools.partial(strew.design, 2000, 2, rng=1)
+    for criterion in ("phi", "maximin"):
+        annealing = functools.partial(design, method=strew.Annealing(moves=20_000))
+        yield f"Latin design: {criterion} 2000x2", functools.partial(annealing, criterion=criterion)
+    dynamics = {"method": strew.Dynamics(steps=20, polish=False), "latin": False}
+    yield "free design: method dynamics 2000x2", functools.partial(design, **dynamics)
+    start = strew.design(1500, 2, method="random", rng=1)
+    extend = functools.partial(strew.extend, start, 500, rng=1)
+    yield "extension: 1500+500", functools.partial(extend, effort=0.02)
+    yield "free design: extension 1500+500", functools.partial(extend, effort=0.02, latin=False)
+    yield "weights: 1500x2", functools.partial(strew.voronoi_weights, start)
+    cloud = np.random.default_rng(1).random((100, 6))
+    sampled = functools.partial(strew.voronoi_weights, cloud, method="sampled", rng=1)
+    yield "weights: sampled", sampled
+
+
 def cases() -> Iterator[tuple[str, Callable[..., Any]]]:
     """Each is named "kind: details", and takes `threads`."""
     design = functools.partial(strew.design, rng=1, effort=0.02)
@@ -35,8 +70,11 @@ def cases() -> Iterator[tuple[str, Callable[..., Any]]]:
     yield "default design: jittered", functools.partial(design, 50, 3, jitter=True)
     start = strew.design(20, 3, method="random", rng=1)
     yield "extension: 20+20", functools.partial(strew.extend, start, 20, rng=1, effort=0.05)
-    triangle = strew.Space({"a": (0, 1), "b": (0, 1)}, constraint=lambda t: t["a"] + t["b"] < 1)
-    yield "region: triangle", lambda **more: triangle.design(20, rng=1, effort=0.05, **more)["a"]
+    yield "default design: slices", functools.partial(design, 24, 3, slices=3)
+    yield "default design: stages", functools.partial(design, 40, 3, stages=(10, 20))
+    for name, space in spaces().items():
+        yield name, functools.partial(table_of, space)
+    yield from many_points()
     candidates = np.random.default_rng(1).random((300, 3))
     yield "selection: 20 of 300", functools.partial(strew.select, candidates, 20, rng=1)
     yield "order: 50 rows", lambda threads: strew.order(candidates[:50])

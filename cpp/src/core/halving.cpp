@@ -3,6 +3,8 @@
 #include <numeric>
 #include <utility>
 
+#include "core/stable_split.hpp"
+
 namespace strew::detail {
 namespace {
 
@@ -32,30 +34,12 @@ struct Halver {
                                         widths.begin());
     }
 
-    /// Each half keeps its order. That which nth_element leaves differs between libraries.
-    void split(std::size_t begin, std::size_t middle, std::size_t end) {
-        spare.assign(keyed.data() + begin, keyed.data() + end);
-        std::nth_element(spare.data(), spare.data() + (middle - begin),
-                         spare.data() + spare.size());
-        const auto median = spare[middle - begin];
-        std::size_t lower = begin;
-        std::size_t upper = 0;
-        for (std::size_t i = begin; i < end; ++i) {
-            const auto entry = keyed[i];
-            const std::size_t is_lower = entry < median ? 1 : 0;
-            keyed[lower] = spare[upper] = entry;
-            lower += is_lower;
-            upper += 1 - is_lower;
-        }
-        std::copy_n(spare.data(), upper, keyed.data() + middle);
-    }
-
     void halve(std::size_t begin, std::size_t end) {
         if (end - begin <= leaf) return;
         const std::size_t k = widest_column(begin, end);
         for (std::size_t i = begin; i < end; ++i) keyed[i].first = x(keyed[i].second, k);
         const std::size_t middle = (begin + end) / 2;
-        split(begin, middle, end);
+        stable_split(keyed.data() + begin, end - begin, middle - begin, spare);
         pacer.tick(static_cast<double>(20 * (end - begin) + judged_rows * x.cols()));
         halve(begin, middle);
         halve(middle, end);

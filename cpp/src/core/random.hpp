@@ -13,6 +13,8 @@ namespace strew::detail {
 
 /// xoshiro256++ (Blackman and Vigna 2021), with our own mapping from bits to numbers because the
 /// standard distributions differ between libraries.
+///
+/// Never draw twice in the arguments of one call: compilers take them in different orders.
 class Random {
 public:
     /// Different streams of one seed are independent.

@@ -40,8 +40,8 @@ Points Domain::random_design(Random& random, Poller& poller) const {
     if (region_ == nullptr && !has_fixed_rows()) return random_latin(n_, d(), random, poller);
     Points x = blank_design();
     if (region_ != nullptr) {
-        const Points rows =
-            rows_at(region_->spread_rows(moving_rows(), random), random.permutation(moving_rows()));
+        const auto order = random.permutation(moving_rows());
+        const Points rows = rows_at(region_->spread_rows(moving_rows(), random), order);
         std::copy_n(rows.data(), rows.size(), x.row(first_moving()));
         return x;
     }

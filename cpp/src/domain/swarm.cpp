@@ -154,10 +154,11 @@ double Swarm::propose(Move move, double length, const double* a, const double* b
         for (const Weighted& rate : axis) place[rate.index] += amount * rate.factor;
     };
     const auto& axis = axes_[random_.below(axes_.size())];
-    const double amount = move == blind
-                              ? std::ldexp(2 * random_.uniform() - 1,
-                                           -static_cast<int>(random_.below(blind_halvings)))
-                              : length * (a[axis[0].index] - b[axis[0].index]);
+    double amount = length * (a[axis[0].index] - b[axis[0].index]);
+    if (move == blind) {
+        const auto halvings = static_cast<int>(random_.below(blind_halvings));
+        amount = std::ldexp(2 * random_.uniform() - 1, -halvings);
+    }
     along(axis, amount);
     if (move == two_axes) along(axes_[random_.below(axes_.size())], -amount);
     return 0;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/stable_split.hpp"
+
 namespace strew::detail {
 namespace {
 
@@ -44,7 +46,8 @@ Cloud<Real>::Cloud(const Points& x, const Metric& metric, double side, bool inde
 template <class Real>
 void Cloud<Real>::rebuild(const Points& x, Watch& watch) {
     Pacer pacer(watch);
-    if (indexed_) sort_rows(x, 0, x.rows(), pacer);
+    std::vector<std::uint32_t> spare;
+    if (indexed_) sort_rows(x, 0, x.rows(), spare, pacer);
     for (std::size_t slot = 0; slot < x.rows(); ++slot) {
         slot_of_[row_in_[slot]] = static_cast<std::uint32_t>(slot);
         blocks_.set_row(slot, x.row(row_in_[slot]));
@@ -55,7 +58,8 @@ void Cloud<Real>::rebuild(const Points& x, Watch& watch) {
 
 /// A k-d split that always falls between two whole subtrees.
 template <class Real>
-void Cloud<Real>::sort_rows(const Points& x, std::size_t begin, std::size_t end, Pacer& pacer) {
+void Cloud<Real>::sort_rows(const Points& x, std::size_t begin, std::size_t end,
+                            std::vector<std::uint32_t>& spare, Pacer& pacer) {
     const std::size_t count = end - begin;
     if (count <= lanes) return;
     std::size_t subtree = lanes;
@@ -63,11 +67,12 @@ void Cloud<Real>::sort_rows(const Points& x, std::size_t begin, std::size_t end,
     const std::size_t middle = (count + subtree - 1) / subtree / 2 * subtree;
     std::uint32_t* rows = row_in_.data() + begin;
     const std::size_t k = widest_axis(x, rows, count);
-    std::nth_element(rows, rows + middle, rows + count,
-                     [&](std::uint32_t a, std::uint32_t b) { return x(a, k) < x(b, k); });
+    stable_split(rows, count, middle, spare, [&](std::uint32_t a, std::uint32_t b) {
+        return x(a, k) == x(b, k) ? a < b : x(a, k) < x(b, k);
+    });
     pacer.tick(20.0 * static_cast<double>(count));
-    sort_rows(x, begin, begin + middle, pacer);
-    sort_rows(x, begin + middle, end, pacer);
+    sort_rows(x, begin, begin + middle, spare, pacer);
+    sort_rows(x, begin + middle, end, spare, pacer);
 }
 
 template <class Real>

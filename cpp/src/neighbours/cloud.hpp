@@ -43,7 +43,8 @@ public:
     }
 
 private:
-    void sort_rows(const Points& x, std::size_t begin, std::size_t end, Pacer& pacer);
+    void sort_rows(const Points& x, std::size_t begin, std::size_t end,
+                   std::vector<std::uint32_t>& spare, Pacer& pacer);
     void build_boxes();
     void grow_boxes(std::size_t slot, std::size_t k);
 

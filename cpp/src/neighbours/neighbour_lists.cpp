@@ -93,8 +93,9 @@ double NeighbourLists::rebuild(const Points& x) {
             for (std::size_t block = begin; block < end; ++block) {
                 auto& list = lists_[block];
                 list_near(probe, targets(block), reach, list);
-                std::partition(list.begin(), list.end(),
-                               [&](std::size_t row) { return row < counted_.first_row; });
+                if (counted_.first_row == 0) continue;
+                std::stable_partition(list.begin(), list.end(),
+                                      [&](std::size_t row) { return row < counted_.first_row; });
             }
         });
     sources_ = 0;

@@ -73,8 +73,9 @@ private:
     void take_stock() {
         const auto& squares = holes_.squares();
         std::nth_element(by_size_.data(), by_size_.data() + large_holes() - 1,
-                         by_size_.data() + by_size_.size(),
-                         [&](std::size_t a, std::size_t b) { return squares[a] > squares[b]; });
+                         by_size_.data() + by_size_.size(), [&](std::size_t a, std::size_t b) {
+                             return std::pair(squares[a], a) > std::pair(squares[b], b);
+                         });
         largest_ = squares[holes_.largest()];
         sum_ = 0;
         if (guided()) {

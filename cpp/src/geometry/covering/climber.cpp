@@ -67,6 +67,7 @@ void Climber::climb_by_planes(Hole& hole, double precision) {
         if (const std::size_t most = 8 * d + 8; near.size() > most) {
             std::nth_element(near.data(), near.data() + most, near.data() + near.size());
             near.resize(most);
+            std::sort(near.begin(), near.end());  // each C++ library leaves them in its own order
         }
         if (near.empty()) return;
         planes_.resize(near.size());
