@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "core/strata.hpp"
+
 namespace strew::detail {
 namespace {
 
@@ -21,8 +23,7 @@ std::vector<std::uint32_t> rows_by_value(const Points& x, std::size_t k, Poller&
     std::vector<std::uint32_t> cell(n);
     std::vector<std::uint32_t> end(n + 1);
     for (std::size_t i = 0; i < n; ++i) {
-        const auto index = static_cast<std::size_t>(x(i, k) * static_cast<double>(n));
-        cell[i] = static_cast<std::uint32_t>(std::min(index, n - 1));
+        cell[i] = static_cast<std::uint32_t>(stratum_of(x(i, k), n));
         ++end[cell[i] + 1];
         pacer.tick(scattered_step);
     }
@@ -106,9 +107,7 @@ void jitter(Points& x, Random& random, Poller& poller, std::size_t first_row) {
 
 void shift_at_random(Points& x, const std::vector<bool>& periodic, Random& random, Poller& poller) {
     const std::size_t n = x.rows();
-    const auto cell_of = [n](double value) {
-        return static_cast<std::size_t>(value * static_cast<double>(n));
-    };
+    const auto cell_of = [n](double value) { return stratum_of(value, n); };
     Pacer pacer(poller);
     const bool on_centers = std::all_of(x.data(), x.data() + x.size(), [&](double value) {
         pacer.tick(3);

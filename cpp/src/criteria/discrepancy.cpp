@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/latin.hpp"
 #include "neighbours/blocks.hpp"
 #include "objective/objective.hpp"
 #include "objective/tuning.hpp"
@@ -226,9 +227,7 @@ public:
           uniforms_(stride_) {
         for (std::size_t k = 0; k < x.cols(); ++k) {
             const ProductColumn<Real> own = column(k);
-            std::iota(own.rows, own.rows + n_, 0U);
-            std::stable_sort(own.rows, own.rows + n_,
-                             [&](std::size_t a, std::size_t b) { return x(a, k) < x(b, k); });
+            std::copy_n(rows_by_value(x, k, watch).begin(), n_, own.rows);
             for (std::size_t i = 0; i < n_; ++i) {
                 sorted_[k * n_ + i] = x(own.rows[i], k);
                 own.values[i] = static_cast<Real>(x(i, k));

@@ -243,10 +243,18 @@ Outcome Job::best_of(std::vector<Outcome> outcomes) const {
     return best;
 }
 
+/// A method that was asked for by name keeps its own pattern, such as a lattice.
+bool Job::whitens() const { return task_.method.name == "auto"; }
+
+std::optional<double> Job::whitening_limit() const {
+    if (!options_.time_limit) return std::nullopt;
+    return whitening_share * share_ * *options_.time_limit;
+}
+
 double Job::whitening_seconds() const {
-    if (task_.start || task_.method.name != "auto") return 0;
+    if (task_.start || !whitens()) return 0;
     return std::min(1e-9 * whitening_work({*objective_, domain_}),
-                    whitening_share * share_ * options_.time_limit.value_or(HUGE_VAL));
+                    whitening_limit().value_or(HUGE_VAL));
 }
 
 void Job::shift(Points& x) const {
@@ -264,11 +272,7 @@ void Job::shift(Points& x) const {
 
 void Job::place(Points& x) const {
     shift(x);
-    // A method that was asked for by name keeps its own pattern, such as a lattice.
-    if (task_.method.name != "auto") return;
-    std::optional<double> seconds;
-    if (options_.time_limit) seconds = whitening_share * share_ * *options_.time_limit;
-    whiten(x, {*objective_, domain_}, seconds, watch_);
+    if (whitens()) whiten(x, {*objective_, domain_}, whitening_limit(), watch_);
 }
 
 void Job::jitter(Points& x) const {

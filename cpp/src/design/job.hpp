@@ -48,6 +48,8 @@ private:
     void set_objective();
     void set_groups();
     void shift(Points& x) const;
+    bool whitens() const;
+    std::optional<double> whitening_limit() const;
     /// What a time limit must leave for place().
     double whitening_seconds() const;
     /// Whether every design is as good as any other.

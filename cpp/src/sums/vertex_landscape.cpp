@@ -50,19 +50,11 @@ private:
     std::vector<Pull<d>> pulls_;
 };
 
-template <std::size_t d = 1>
-std::unique_ptr<Landscape> make(LandscapeSubject subject, const Scope& scope, double power) {
-    if constexpr (d < most_vertex_dimensions) {
-        if (scope.metric.d() > d) return make<d + 1>(subject, scope, power);
-    }
-    return std::make_unique<VertexLandscape<d>>(subject, scope, power);
-}
-
 }  // namespace
 
 std::unique_ptr<Landscape> vertex_landscape(LandscapeSubject subject, const Scope& scope,
                                             double power) {
-    return make(subject, scope, power);
+    return in_fixed_dimension<Landscape, VertexLandscape>(subject, scope, power);
 }
 
 }  // namespace strew::detail

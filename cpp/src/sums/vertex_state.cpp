@@ -215,19 +215,11 @@ private:
     double next_tessellation_ = 0;
 };
 
-template <std::size_t d = 1>
-std::unique_ptr<SwapState> make_state(SwapSubject subject, const Scope& scope, double power) {
-    if constexpr (d < most_vertex_dimensions) {
-        if (scope.metric.d() > d) return make_state<d + 1>(subject, scope, power);
-    }
-    return std::make_unique<VertexState<d>>(subject, scope, power);
-}
-
 }  // namespace
 
 std::unique_ptr<SwapState> vertex_swap_state(SwapSubject subject, const Scope& scope,
                                              double power) {
-    return make_state(subject, scope, power);
+    return in_fixed_dimension<SwapState, VertexState>(subject, scope, power);
 }
 
 }  // namespace strew::detail

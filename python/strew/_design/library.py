@@ -140,8 +140,10 @@ class Library:
                 f"SELECT {', '.join(_Search._fields)} FROM searches WHERE problem = ?", [problem]
             )
             searches = not any(_Search(*row).covers(search) for row in past.fetchall())
-            unscored = len(self._unranked(database, problem)) + searches
-            compares = unscored + len(self._best(database, problem)) > 1
+            unscored = int(searches)
+            if self._store.version(database) >= 2:
+                unscored += _count(database, "unranked", problem)
+            compares = unscored + _count(database, "designs", problem) > 1
         ranking = compares * unscored * _core.score_seconds(settings, traits.wraps, n)
         if seconds and ranking > _RANKING_SHARE * seconds:
             compares = False
@@ -201,6 +203,11 @@ class Library:
                     (problem, value, blob),
                 )
                 database.execute("DELETE FROM unranked WHERE id = ?", [number])
+
+
+def _count(database: sqlite3.Connection, table: str, problem: str) -> int:
+    query = f"SELECT count(*) FROM {table} WHERE problem = ?"
+    return int(database.execute(query, [problem]).fetchone()[0])
 
 
 def _disguised(
