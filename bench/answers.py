@@ -1,6 +1,7 @@
 """analyze, beside one undivided scrambled Sobol' net, OpenTURNS and scikit-learn."""
 
 import functools
+import itertools
 import resource
 import subprocess
 import sys
@@ -62,7 +63,11 @@ def _of_all_budgets(name):
 
 @functools.cache
 def all_trials():
-    with ProcessPoolExecutor(strew.default_threads()) as pool:
+    for model in all_models():  # before the workers are forked, so that none repeats it
+        assert model.truth.sd > 0
+        for n, seed in itertools.product(BUDGETS, SEEDS):
+            default_design(n, model.space.d, seed)
+    with ProcessPoolExecutor() as pool:
         parts = pool.map(_of_all_budgets, [model.name for model in all_models()])
         return {case: found for part in parts for case, found in part.items()}
 

@@ -105,9 +105,14 @@ def regions():
     show(answers([name for name in NAMES if problem(name, 0).regions > 1], 300))
 
 
+def hundred_inputs():
+    """RP63 at 4000 runs: by the default method, then by subset simulation"""
+    for method in ("auto", "subset"):
+        show(answers(["RP63"], 4000, method=method))
+
+
 def subsets():
-    """RP63, which has 100 inputs, at 4000 runs; then subset simulation on every problem"""
-    show(answers(["RP63"], 4000))
+    """method="subset" on every problem, at 4000 runs"""
     show(answers(NAMES, 4000, method="subset"))
 
 
@@ -158,4 +163,4 @@ def picture():
 
 
 if __name__ == "__main__":
-    run(accuracy, regions, subsets, importance, speed, references, picture)
+    run(accuracy, regions, hundred_inputs, subsets, importance, speed, references, picture)

@@ -22,7 +22,6 @@ from scipy.special import ndtr
 from scipy.stats import qmc
 
 SEEDS = int(os.environ.get("SEEDS", "3"))
-NAMES = ("R-S", "RP22", "RP28", "RP53", "RP14", "RP8", "RP25", "four-branch")
 GOAL = 0.05
 BUDGETS = (10, 12, 14, 16, 20, 24, 28, 32, 40, 48, 64, 80, 100, 140, 200)
 MOST_ADDED = 100
@@ -130,12 +129,21 @@ def compared(name):
     return name, cell(ours.runs, ours.error), stops, dakota, our_least, their_least
 
 
-def runs():
-    """the median runs until each stops, with the error then; and the least budget that gives 5%"""
+def show(*names):
     header("problem", "strew, rtol=0.05", "OpenTURNS", "Dakota", "least: strew", "least: OpenTURNS")
-    for name in NAMES:
+    for name in names:
         row(*compared(name))
 
 
+def runs():
+    """the median runs until each stops, with the error then; and the least budget that gives 5%"""
+    show("R-S", "RP22", "RP28", "RP53")
+
+
+def harder():
+    """the same on problems where the peers are slow, so that bench/run leaves it out"""
+    show("RP25", "four-branch", "RP14", "RP8")
+
+
 if __name__ == "__main__":
-    run(runs)
+    run(runs, harder)
