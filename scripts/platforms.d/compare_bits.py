@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 REFERENCE = "git"
-# These rest on the system's libraries: the last bit of exp or pow, or the order from nth_element.
+# These can turn on the last bit of the system's exp, pow or erf.
 MAY_DIFFER = ("free design", "score", "region", "selection")
 
 

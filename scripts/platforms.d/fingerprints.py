@@ -30,7 +30,9 @@ def spaces() -> dict[str, strew.Space]:
         return strew.Space(dict.fromkeys("abc", (0, 1)), constraint=constraint)
 
     return {
-        "levels: beside a range": strew.Space({"a": (0, 1), "b": ["x", "y", "z"]}),
+        "levels: beside a range": strew.Space(
+            {"a": (0, 1), "b": strew.Categorical(["x", "y", "z"])}
+        ),
         "region: triangle": region(lambda t: t["a"] + t["b"] < 1),
         "region: mixture": region(strew.Linear(dict.fromkeys("abc", 1), 1, 1)),
         "region: so thin that it is walked": region(lambda t: abs(t["a"] - t["b"]) < 1e-4),
