@@ -157,11 +157,12 @@ def indices():
     """the largest error of any first-order or total index at 256 runs; root-mean-square of seeds"""
     header("model", "analyze", "OpenTURNS", "ratio")
     ratios = []
-    for model in all_models():
-        if model.kind == "smooth":
-            found = all_trials()[model.name, 256]
+    smooth = [model for model in all_models() if model.kind == "smooth"]
+    own = [all_trials()[model.name, 256] for model in smooth]
+    with ProcessPoolExecutor() as pool:
+        peers = pool.map(chaos_errors, [model.name for model in smooth])
+        for model, found, theirs in zip(smooth, own, map(rms, peers), strict=True):
             ours = rms(np.abs(np.hstack([found[figure][..., 0] for figure in FIGURES[4:]])).max(1))
-            theirs = rms(chaos_errors(model.name))
             ratios.append(np.clip(theirs / ours, 1 / MOST_RATIO, MOST_RATIO))
             row(model.name + " *" * model.held_out, f"{ours:.2g}", f"{theirs:.2g}", ratios[-1])
     row("geometric mean", "", "", float(gmean(ratios)))
